@@ -67,6 +67,8 @@ def first_sample(start_sample: int | None, next_sample: int) -> int:
 
 
 def _number(name: str, value: object) -> float:
+    if type(value) is int:  # as with every chunk, for which the general test is slow
+        return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:  # as a number comes out of a MAT or NPZ file
         value = value.item()
     if not isinstance(value, Real):

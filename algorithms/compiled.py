@@ -31,7 +31,9 @@ def is_kept_on_disk(kernel: Any) -> bool:
 
 
 def _compile(function: Callable[Arguments, Result], fastmath: bool | set[str]) -> Callable[Arguments, Result]:
-    dispatcher: Any = numba.njit(nogil=True, fastmath=fastmath)(function)
+    # Dividing by zero gives what it does in NumPy. A check before each division would keep loops from vectorising.
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath}
+    dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # no folder can be written
         dispatcher._cache = _DispensableCache(function)  # type: ignore[no-untyped-call]
     KERNELS.append(dispatcher)

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.arrays import Floats, as_named
 from algorithms.checks import as_rows, first_sample, require_leads, require_rate, require_settings
+from algorithms.compiled import compiled
+from algorithms.ecg.qrs.detections import CORRELATION, INTACT_SINCE_S, KNOWN_SAMPLE, TIME_S
 from algorithms.ecg.qrs.fusion import Fusion
-from algorithms.ecg.qrs.lead import Detection, LeadDetector
+from algorithms.ecg.qrs.lead import LeadDetector
 from algorithms.ecg.qrs.settings import BeatSettings
 
 __all__ = ["Beat", "BeatDetector", "BeatSettings"]
@@ -62,7 +65,7 @@ class BeatDetector:
         require_leads(leads)
         require_settings(settings, BeatSettings)
         self._rate_hz = float(rate_hz)
-        self._leads = [LeadDetector(self._rate_hz, settings) for _ in range(leads)]
+        self._leads = [LeadDetector(self._rate_hz, settings, number=number) for number in range(leads)]
         self._fusion = Fusion(leads, rate_hz, settings.qrs_width_ms) if leads > 1 else None
         self._next_sample = 0
         self._last_beat_s = -math.inf
@@ -91,15 +94,28 @@ class BeatDetector:
         self._next_sample = start + rows.shape[1]
         by_lead = [lead.process(rows[index], start) for index, lead in enumerate(self._leads)]
         detections = self._fusion.process(by_lead, self._next_sample) if self._fusion else by_lead[0]
-        return [self._beat(detection) for detection in before_gap + detections]
+        return before_gap + self._beats(detections)
 
-    def _cross_gap(self, start_sample: int) -> list[Detection]:
+    def _cross_gap(self, start_sample: int) -> list[Beat]:
         for lead in self._leads:
             lead.restart(start_sample)
-        return self._fusion.settle_all(start_sample) if self._fusion else []
+        return self._beats(self._fusion.settle_all(start_sample)) if self._fusion else []
 
-    def _beat(self, detection: Detection) -> Beat:
-        time_s, last_s = detection.time_s, self._last_beat_s
-        self._last_beat_s = time_s
-        rr_ms = 1000 * (time_s - last_s) if last_s >= detection.intact_since_s else math.nan
-        return Beat(time_s, detection.known_sample / self._rate_hz, rr_ms, detection.template_correlation)
+    def _beats(self, detections: Floats) -> list[Beat]:
+        if not len(detections):
+            return []
+        beats = as_named(Beat, _beat_rows(detections, self._last_beat_s, self._rate_hz))
+        self._last_beat_s = beats[-1].time_s
+        return beats
+
+
+@compiled
+def _beat_rows(detections: Floats, last_s: float, rate_hz: float) -> Floats:
+    """The fields of a `Beat` for each."""
+    rows = np.empty((len(detections), 4))
+    for i in range(len(rows)):
+        time_s = detections[i, TIME_S]
+        rr_ms = 1000 * (time_s - last_s) if last_s >= detections[i, INTACT_SINCE_S] else math.nan
+        rows[i, 0], rows[i, 1] = time_s, detections[i, KNOWN_SAMPLE] / rate_hz
+        rows[i, 2], rows[i, 3], last_s = rr_ms, detections[i, CORRELATION], time_s
+    return rows

@@ -53,7 +53,7 @@ def test_compiled_code_follows_the_weights_that_it_is_given():
     rejecting = {**shipped, "output": -abs(shipped["output"])}
     usual, none = (LeadDetector(250, BeatSettings(), weights).process(ecg_mv, 0) for weights in (shipped, rejecting))
     assert len(usual) > 20
-    assert none == []
+    assert len(none) == 0
 
 
 def test_the_detectors_need_no_other_package_of_the_project():

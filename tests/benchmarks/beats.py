@@ -12,6 +12,7 @@ from perimon_errors.installing import extra_requirements, install_command
 
 RATE_HZ = 1000
 HOUR_S = 3600
+LARGEST_RATIO = 0.6
 
 
 def least_processor_s(*works, rounds=7):
@@ -44,7 +45,7 @@ def main():
     times_s = least_processor_s(*works.values())
     for (name, work), taken_s in zip(works.items(), times_s, strict=True):
         print(f"{name:25}{taken_s:6.3f} s  ratio {taken_s / times_s[0]:.2f}  {len(work())} beats")
-    return int(times_s[1] > times_s[0])
+    return int(times_s[1] > LARGEST_RATIO * times_s[0])
 
 
 if __name__ == "__main__":

@@ -4,16 +4,18 @@ from typing import Annotated
 
 from algorithms.arrays import Floats
 from algorithms.compiled import compiled
+from algorithms.ecg.qrs.detections import COLUMNS, CONFIDENCE, CORRELATION, INTACT_SINCE_S, KNOWN_SAMPLE, LEAD, TIME_S
 from algorithms.ecg.qrs.features import Features, extract_features, unstretched
 from algorithms.ecg.qrs.learning import SHORTEST_RR_S, learn
 from algorithms.ecg.qrs.network import Network, qrs_probability
 from algorithms.ecg.qrs.peaks import (
+    OWN_WIDTHS,
     Outline,
     align,
     cut_shape,
     interpolated_peak,
     is_peak,
-    is_top,
+    next_peak,
     outline_of,
 )
 from algorithms.ecg.qrs.records import Records
@@ -55,14 +57,19 @@ class Lead:
     state: LeadState
     network: Network
     look_ahead: int
-    taken: int  # samples of the chunk in hand
+    origin_s: float  # when a complex occurred whose envelope peaks at position 0
+    step_s: float
+    number: int  # among the leads
+    known_sample: int
     found_count: int
-    found: Annotated[Floats, (MOST_FOUND, 5)]  # position, samples taken, intact since, correlation, confidence
+    found: Annotated[Floats, (MOST_FOUND, COLUMNS)]
     last_classified: int
 
 
 @compiled
-def track(record: Records, samples_mv: Floats, taken: int, stop_at_candidates: bool) -> tuple[int, int]:
+def track(
+    record: Records, samples_mv: Floats, start_sample: int, taken: int, stop_at_candidates: bool
+) -> tuple[int, int]:
     """Go on from sample `taken` until the chunk ends or `found` fills; return the samples taken and beats found.
 
     `stop_at_candidates` also stops it after each peak that the network classified, for training to read.
@@ -71,11 +78,13 @@ def track(record: Records, samples_mv: Floats, taken: int, stop_at_candidates: b
     traces = lead.traces
     lead.found_count = 0
     while taken < len(samples_mv) and lead.found_count < MOST_FOUND - MOST_FOUND_AT_ONCE:
-        count = traces.count
-        taken = advance(traces, samples_mv, taken)
-        peak = count - lead.look_ahead
-        if traces.count > count and peak > 0 and is_top(traces, peak) and is_peak(traces, peak):
-            lead.taken = taken
+        # The envelope is ahead of the decisions, so it shows how far it can be taken before the next one is due.
+        stop = traces.count - round(OWN_WIDTHS * traces.width)
+        peak = next_peak(traces, max(traces.count - lead.look_ahead, 1), stop)
+        until = min(peak + 1, stop) + lead.look_ahead
+        taken = advance(traces, samples_mv, taken, until)
+        if peak < stop and traces.count == until:
+            lead.known_sample = start_sample + taken - 1
             _consider(lead, peak)
             if stop_at_candidates and lead.last_classified == peak:
                 break
@@ -175,6 +184,8 @@ def _report(lead: Lead, peak: int, position: float, correlation: float, confiden
     if hidden > state.last_beat and position - state.last_beat > OVERDUE_RR * state.usual_rr:
         state.intact_since = max(state.intact_since, hidden)
     row = lead.found[lead.found_count]
-    row[0], row[1], row[2], row[3], row[4] = position, lead.taken, state.intact_since, correlation, confidence
+    row[TIME_S], row[KNOWN_SAMPLE] = lead.origin_s + position * lead.step_s, lead.known_sample
+    row[INTACT_SINCE_S] = lead.origin_s + state.intact_since * lead.step_s
+    row[CORRELATION], row[CONFIDENCE], row[LEAD] = correlation, confidence, lead.number
     lead.found_count += 1
     state.last_reported = position

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from algorithms.compiled import compiled
 from algorithms.ecg.qrs.peaks import OWN_WIDTHS, Outline, align, background_ratio, correlation, cut_shape, highest
 from algorithms.ecg.qrs.state import RECENT_BEATS, LeadState, p_correlation
-from algorithms.ecg.qrs.traces import Traces, slot
+from algorithms.ecg.qrs.traces import SHAPE_POINTS, Traces, slot
 
 LOOK_AHEAD_WIDTHS = 3.7
 RIVAL_WIDTHS = 2.6  # a rival's whole shape must lie within the look-ahead
@@ -117,11 +117,15 @@ def extract_features(state: LeadState, traces: Traces, peak: int, outline: Outli
 
 @compiled
 def _closest_recent_beat(state: LeadState) -> tuple[float, float]:
+    for recent in range(RECENT_BEATS):  # the processor takes several at once
+        fit = 0.0
+        for point in range(SHAPE_POINTS):
+            fit += state.shape[point] * state.recent_shapes[point, recent]
+        state.recent_fits[recent] = fit
     best, height_mv = -1.0, state.height_mv
     for recent in range(RECENT_BEATS):
-        fit = correlation(state.shape, state.recent_shapes[recent])
-        if fit > best:
-            best, height_mv = fit, state.recent_heights_mv[recent]
+        if state.recent_fits[recent] > best:
+            best, height_mv = state.recent_fits[recent], state.recent_heights_mv[recent]
     return best, height_mv
 
 

@@ -1,10 +1,23 @@
 """One series of beats from the detections in several leads."""
 
 import math
-from dataclasses import dataclass
 
-from algorithms.ecg.qrs.lead import Detection
+import numpy as np
+
+from algorithms.arrays import Floats
+from algorithms.compiled import compiled
+from algorithms.ecg.qrs.detections import (
+    COLUMNS,
+    CONFIDENCE,
+    CORRELATION,
+    INTACT_SINCE_S,
+    KNOWN_SAMPLE,
+    LEAD,
+    NO_DETECTIONS,
+    TIME_S,
+)
 from algorithms.ecg.qrs.learning import SHORTEST_RR_S
+from algorithms.ecg.qrs.records import Records, new_records
 
 SAME_BEAT_S = 0.9 * SHORTEST_RR_S
 SUFFICIENT_CONFIDENCE = 0.8  # for a beat, whatever the other leads detected
@@ -15,99 +28,133 @@ FADING_S = 10.0
 WELL_TIMED = 0.8  # the correlation from which a lead's timing comes from its template
 
 
-@dataclass(eq=False, slots=True)
-class _LeadRecord:
+class Voter:
     """A lead's running confidence and time offset."""
 
-    confidence: float = 0.9
-    last_seen_s: float = -math.inf
-    offset_s: float = 0.0  # by which it sees beats later than they are reported
-    comparisons: int = 0
-
-    def reliability(self, time_s: float) -> float:
-        """The confidence, decaying by e every 10 s without a detection, since the lead may have come off."""
-        return self.confidence * math.exp(-max(time_s - self.last_seen_s, 0.0) / FADING_S)
-
-
-_Vote = tuple[_LeadRecord, Detection]
+    confidence: float
+    last_seen_s: float
+    offset_s: float  # by which it sees beats later than they are reported
+    comparisons: int
 
 
 class Fusion:
     """Accepts a beat from two leads, or from one whose confidence is over 0.8 or within 0.1 of the best other's."""
 
     def __init__(self, leads: int, rate_hz: float, qrs_width_ms: float) -> None:
-        self._leads = [_LeadRecord() for _ in range(leads)]
+        self._voters = new_records(Voter, leads)
+        self._voters["confidence"], self._voters["last_seen_s"] = 0.9, -math.inf
         self._wait_samples = math.ceil(0.7 * qrs_width_ms / 1000 * rate_hz)
-        self._waiting: list[_Vote] = []
+        self._waiting = NO_DETECTIONS
         self._last_s = -math.inf
 
-    def process(self, detections_by_lead: list[list[Detection]], end_sample: int) -> list[Detection]:
+    def process(self, detections_by_lead: list[Floats], end_sample: float) -> Floats:
         """Take what each lead has seen before `end_sample`, and return the beats whose wait is over."""
-        arrivals = [(lead, s) for lead, seen in zip(self._leads, detections_by_lead, strict=True) for s in seen]
-        beats = []
-        for vote in sorted(arrivals, key=lambda vote: vote[1].known_sample):
-            beats += self._settle_before(vote[1].known_sample)
-            self._waiting.append(vote)
-        return beats + self._settle_before(end_sample)
+        if not (len(self._waiting) or any(map(len, detections_by_lead))):
+            return NO_DETECTIONS
+        votes = np.concatenate((self._waiting, *detections_by_lead))
+        votes = votes.take(votes[:, KNOWN_SAMPLE].argsort(kind="stable"), axis=0)
+        beats = np.empty(votes.shape)
+        count, settled, self._last_s = _settle(
+            self._voters, votes, self._wait_samples, float(end_sample), self._last_s, beats
+        )
+        self._waiting = votes[settled:]
+        return beats[:count]
 
-    def settle_all(self, known_sample: int) -> list[Detection]:
+    def settle_all(self, known_sample: int) -> Floats:
         """Stop waiting, because a gap has come."""
-        return [beat._replace(known_sample=known_sample) for beat in self._settle_before(math.inf)]
-
-    def _settle_before(self, sample: float) -> list[Detection]:
-        beats = []
-        while self._waiting and (due := self._waiting[0][1].known_sample + self._wait_samples) < sample:
-            start_s = min([detection.time_s for _, detection in self._waiting])
-            votes: list[_Vote] = []
-            waiting, self._waiting = self._waiting, []
-            for vote in waiting:
-                (votes if vote[1].time_s < start_s + SAME_BEAT_S else self._waiting).append(vote)
-            if start_s > self._last_s + SAME_BEAT_S and self._is_accepted(votes):
-                beats.append(self._combine(votes, due))
-                self._last_s = beats[-1].time_s
-            for lead, detection in votes:
-                lead.confidence += UPDATE_WEIGHT * (detection.confidence - lead.confidence)
-                lead.last_seen_s = detection.time_s
+        beats = self.process([], math.inf)
+        beats[:, KNOWN_SAMPLE] = known_sample
         return beats
 
-    def _is_accepted(self, votes: list[_Vote]) -> bool:
-        if len(votes) > 1:
-            return True
-        ((lead, detection),) = votes
-        support = (lead.confidence + detection.confidence) / 2
-        best_other = max(other.reliability(detection.time_s) for other in self._leads if other is not lead)
-        return support > min(SUFFICIENT_CONFIDENCE, best_other - MARGIN)
 
-    def _combine(self, votes: list[_Vote], known_sample: int) -> Detection:
-        """Each lead's own offset is taken out, so that the time stays put when leads come and go."""
-        best_lead, best = votes[0]
-        intact_since_s = best.intact_since_s
-        for lead, detection in votes[1:]:
-            intact_since_s = min(intact_since_s, detection.intact_since_s)
-            if _weight(detection) > _weight(best):
-                best_lead, best = lead, detection
-        timed = [vote for vote in votes if vote[0].comparisons and vote[1].template_correlation > WELL_TIMED]
-        weights = lags_s = 0.0
-        for lead, detection in timed or [(best_lead, best)]:
-            weight = _weight(detection)
-            weights += weight
-            lags_s += weight * (detection.time_s - best.time_s - lead.offset_s)
-        time_s = best.time_s + lags_s / weights
-        for lead, detection in votes:
-            if detection.template_correlation > WELL_TIMED:
-                lead.comparisons += 1
-                share = max(1 / lead.comparisons, OFFSET_WEIGHT)
-                lead.offset_s += share * (detection.time_s - lead.offset_s - time_s)
-        self._centre_offsets()
-        return Detection(time_s, known_sample, intact_since_s, best.template_correlation, best.confidence)
-
-    def _centre_offsets(self) -> None:
-        """Slowly, or the beat times could wander away from all the leads together."""
-        drift_s = OFFSET_WEIGHT**2 * sum([lead.offset_s for lead in self._leads]) / len(self._leads)
-        for lead in self._leads:
-            lead.offset_s -= drift_s
+@compiled
+def _settle(
+    voters: Records, detections: Floats, wait_samples: int, end_sample: float, last_s: float, beats: Floats
+) -> tuple[int, int, float]:
+    """Fills `beats`. Returns their number, how many detections from the first on are settled, and the new `last_s`."""
+    count = settled = 0
+    while settled < len(detections) and detections[settled, KNOWN_SAMPLE] + wait_samples < end_sample:
+        due = detections[settled, KNOWN_SAMPLE] + wait_samples
+        start_s, votes = _earliest_beat(detections[settled:], due)
+        if start_s > last_s + SAME_BEAT_S and (len(votes) > 1 or _suffices(voters, votes[0])):
+            _combine(voters, votes, beats[count])
+            last_s, beats[count, KNOWN_SAMPLE] = beats[count, TIME_S], due
+            count += 1
+        for row in range(len(votes)):
+            voter = voters[int(votes[row, LEAD])]
+            voter.confidence += UPDATE_WEIGHT * (votes[row, CONFIDENCE] - voter.confidence)
+            voter.last_seen_s = votes[row, TIME_S]
+        settled += len(votes)
+    return count, settled, last_s
 
 
-def _weight(detection: Detection) -> float:
+@compiled
+def _earliest_beat(waiting: Floats, due: float) -> tuple[float, Floats]:
+    """The first time among what is known by `due`, and the votes for that beat, which are moved to the front."""
+    known, count, start_s = 0, 0, math.inf
+    while known < len(waiting) and waiting[known, KNOWN_SAMPLE] <= due:
+        known, start_s = known + 1, min(start_s, waiting[known, TIME_S])
+    for vote in range(known):
+        if waiting[vote, TIME_S] < start_s + SAME_BEAT_S:
+            for row in range(vote, count, -1):
+                for column in range(COLUMNS):
+                    waiting[row - 1, column], waiting[row, column] = waiting[row, column], waiting[row - 1, column]
+            count += 1
+    return start_s, waiting[:count]
+
+
+@compiled
+def _suffices(voters: Records, vote: Floats) -> bool:
+    """Another lead's confidence decays by e every 10 s without a detection, since it may have come off."""
+    lead, best_other = int(vote[LEAD]), -math.inf
+    for other in range(len(voters)):
+        if other != lead:
+            silent_s = max(vote[TIME_S] - voters[other].last_seen_s, 0.0)
+            best_other = max(best_other, voters[other].confidence * math.exp(-silent_s / FADING_S))
+    return bool((voters[lead].confidence + vote[CONFIDENCE]) / 2 > min(SUFFICIENT_CONFIDENCE, best_other - MARGIN))
+
+
+@compiled
+def _combine(voters: Records, votes: Floats, beat: Floats) -> None:
+    best, intact_since_s = 0, math.inf
+    for row in range(len(votes)):
+        intact_since_s = min(intact_since_s, votes[row, INTACT_SINCE_S])
+        if _weight(votes[row, CORRELATION]) > _weight(votes[best, CORRELATION]):
+            best = row
+    for column in range(COLUMNS):
+        beat[column] = votes[best, column]
+    beat[TIME_S], beat[INTACT_SINCE_S] = _time_s(voters, votes, best), intact_since_s
+    _update_offsets(voters, votes, beat[TIME_S])
+
+
+@compiled
+def _time_s(voters: Records, votes: Floats, best: int) -> float:
+    """Each lead's own offset is taken out, so that the time stays put when leads come and go."""
+    best_s, weights, lags_s = votes[best, TIME_S], 0.0, 0.0
+    for row in range(len(votes)):
+        voter, correlation = voters[int(votes[row, LEAD])], votes[row, CORRELATION]
+        if voter.comparisons and correlation > WELL_TIMED:
+            weights += _weight(correlation)
+            lags_s += _weight(correlation) * (votes[row, TIME_S] - best_s - voter.offset_s)
+    return float(best_s + lags_s / weights if weights else best_s - voters[int(votes[best, LEAD])].offset_s)
+
+
+@compiled
+def _update_offsets(voters: Records, votes: Floats, time_s: float) -> None:
+    """They are also centred, slowly, or the beat times could wander away from all the leads together."""
+    for row in range(len(votes)):
+        if votes[row, CORRELATION] > WELL_TIMED:
+            voter = voters[int(votes[row, LEAD])]
+            voter.comparisons += 1
+            voter.offset_s += max(1 / voter.comparisons, OFFSET_WEIGHT) * (votes[row, TIME_S] - voter.offset_s - time_s)
+    total_s = 0.0
+    for lead in range(len(voters)):
+        total_s += voters[lead].offset_s
+    for lead in range(len(voters)):
+        voters[lead].offset_s -= OFFSET_WEIGHT**2 * total_s / len(voters)
+
+
+@compiled
+def _weight(correlation: float) -> float:
     """What a complex does not share with its template is noise, and noise is what blurs its time."""
-    return 1 / (1.005 - detection.template_correlation) ** 2
+    return 1 / (1.005 - correlation) ** 2

@@ -1,9 +1,10 @@
 """Single-lead beat detection: the Python interface to the compiled code."""
 
-from typing import NamedTuple
+import numpy as np
 
 from algorithms.arrays import Floats
 from algorithms.ecg.qrs.decisions import Lead, track
+from algorithms.ecg.qrs.detections import NO_DETECTIONS
 from algorithms.ecg.qrs.features import LOOK_AHEAD_WIDTHS
 from algorithms.ecg.qrs.network import new_network
 from algorithms.ecg.qrs.records import new_records
@@ -12,22 +13,13 @@ from algorithms.ecg.qrs.traces import FLAT_S, LONG_AGO, new_traces
 from algorithms.weights import Weights, shipped_weights
 
 
-class Detection(NamedTuple):
-    """A beat as detected in one lead."""
-
-    time_s: float
-    known_sample: int
-    intact_since_s: float  # the lead would have seen any beat since then
-    template_correlation: float
-    confidence: float
-
-
 class LeadDetector:
     """Finds the beats of one lead, independently of the others."""
 
-    def __init__(self, rate_hz: float, settings: BeatSettings, weights: Weights | None = None) -> None:
+    def __init__(self, rate_hz: float, settings: BeatSettings, weights: Weights | None = None, number: int = 0) -> None:
         self._rate_hz, self._qrs_width_ms = rate_hz, settings.qrs_width_ms
         self.record = new_records(Lead)
+        self.record["number"] = number
         self.record["network"] = new_network(weights or shipped_weights("beats"))
         self.record["state"]["largest_p_mv"] = settings.largest_p_mv
         self.restart(0)
@@ -49,24 +41,18 @@ class LeadDetector:
         state["intact_since"] = 0.0
         width, decimation = float(traces["width"]), int(traces["decimation"])
         self.record["look_ahead"] = round(max(LOOK_AHEAD_WIDTHS * width, FLAT_S * traces["rate_hz"] + width)) + 1
-        self._step_s = decimation / self._rate_hz
-        self._origin_s = (sample + (decimation - 1) / 2) / self._rate_hz - float(traces["delay"]) * self._step_s
+        step_s = self.record["step_s"] = decimation / self._rate_hz
+        self.record["origin_s"] = (sample + (decimation - 1) / 2) / self._rate_hz - float(traces["delay"]) * step_s
 
     def time_s(self, position: float) -> float:
         """When the complex occurred whose envelope peaks at a working position."""
-        return self._origin_s + position * self._step_s
+        return float(self.record["origin_s"][0] + position * self.record["step_s"][0])
 
-    def process(self, samples_mv: Floats, start_sample: int) -> list[Detection]:
-        """The beats that these samples make known."""
-        detections: list[Detection] = []
-        taken = 0
+    def process(self, samples_mv: Floats, start_sample: int) -> Floats:
+        """The detections that these samples make known."""
+        found, taken = [], 0
         while taken < len(samples_mv):
-            taken, count = track(self.record, samples_mv, taken, False)
+            taken, count = track(self.record, samples_mv, start_sample, taken, False)
             if count:
-                detections += [
-                    Detection(
-                        self.time_s(position), start_sample + int(known) - 1, self.time_s(intact), fit, confidence
-                    )
-                    for position, known, intact, fit, confidence in self.record["found"][0, :count].tolist()
-                ]
-        return detections
+                found.append(self.record["found"][0, :count].copy())
+        return np.concatenate(found) if len(found) > 1 else found[0] if found else NO_DETECTIONS

@@ -19,7 +19,7 @@ class Network:
     hidden: Annotated[Floats, (INPUTS + 1, UNITS)]
     output: Annotated[Floats, UNITS + 1]
     inputs: Annotated[Floats, INPUTS]  # the latest, which training reads
-    activity: Annotated[Floats, UNITS]
+    votes: Annotated[Floats, UNITS]  # what each unit adds to the log-odds
 
 
 def new_network(weights: Weights) -> Records:
@@ -32,13 +32,14 @@ def new_network(weights: Weights) -> Records:
 @compiled
 def qrs_probability(network: Network, features: Features) -> float:
     """Plain loops, because a matrix library's sums differ in the last bit from one machine to the next."""
-    for unit in range(UNITS):
-        network.activity[unit] = network.hidden[INPUTS, unit]
     for field, value in enumerate(features):
         network.inputs[field] = value
-        for unit in range(UNITS):
-            network.activity[unit] += value * network.hidden[field, unit]
+    for unit in range(UNITS):  # the processor takes several at once
+        total = network.hidden[INPUTS, unit]
+        for field in range(INPUTS):
+            total += network.inputs[field] * network.hidden[field, unit]
+        network.votes[unit] = max(total, 0.0) * network.output[unit]
     log_odds = network.output[UNITS]
     for unit in range(UNITS):
-        log_odds += max(network.activity[unit], 0.0) * network.output[unit]
+        log_odds += network.votes[unit]
     return 1 / (1 + math.exp(-max(log_odds, -50.0)))

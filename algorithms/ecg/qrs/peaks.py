@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 from algorithms.arrays import Floats
 from algorithms.compiled import compiled
-from algorithms.ecg.qrs.traces import FLAT_S, Traces, slot
+from algorithms.ecg.qrs.traces import FLAT_S, SHAPE_POINTS, Traces, slot
 
-SHAPE_POINTS = 24
-SHAPE_WIDTHS = 2.0
 SMALLEST_ENVELOPE_MV = 0.001
 OWN_WIDTHS = 0.7  # a peak is the highest point this far to either side
 ALIGNMENT_WIDTHS = 0.3
@@ -24,18 +22,23 @@ class Outline(NamedTuple):
 
 
 @compiled
-def is_top(traces: Traces, position: int) -> bool:
-    """Whether the envelope turns here; the cheap part of `is_peak`."""
-    height_mv = traces.envelope[slot(position)]
-    return bool(traces.envelope[slot(position - 1)] < height_mv >= traces.envelope[slot(position + 1)])
+def is_peak(traces: Traces, position: int) -> bool:
+    """Whether this is the highest point of the envelope in its neighbourhood."""
+    return next_peak(traces, position, position + 1) == position
 
 
 @compiled
-def is_peak(traces: Traces, position: int) -> bool:
-    """Whether this is the highest point of the envelope in its neighbourhood."""
-    if not is_top(traces, position) or traces.envelope[slot(position)] < SMALLEST_ENVELOPE_MV:
-        return False
-    return highest(traces, position, -OWN_WIDTHS, OWN_WIDTHS) == position
+def next_peak(traces: Traces, first: int, stop: int) -> int:
+    """The first peak from `first` on, or else `stop`."""
+    envelope = traces.envelope
+    for position in range(first, stop):
+        height_mv = envelope[slot(position)]
+        is_top = (envelope[slot(position - 1)] < height_mv) & (height_mv >= envelope[slot(position + 1)])
+        if not is_top or height_mv < SMALLEST_ENVELOPE_MV:
+            continue
+        if highest(traces, position, -OWN_WIDTHS, OWN_WIDTHS) == position:
+            return position
+    return stop
 
 
 @compiled
@@ -83,21 +86,12 @@ def borders_dead_signal(traces: Traces, position: int) -> bool:
 
 
 @compiled
-def _shape_grid(traces: Traces) -> tuple[int, int, int]:
-    """The offset of a shape's first point from its peak, the stride, and the number of points."""
-    span = SHAPE_WIDTHS * traces.width
-    stride = math.ceil(span / SHAPE_POINTS)
-    return -round(0.7 * traces.delay + span / 2), stride, round(span / stride)
-
-
-@compiled
 def cut_shape(traces: Traces, position: float, shape: Floats) -> None:
     """Fill `shape` with the band around a position between samples (Catmull-Rom), scaled to unit length."""
-    offset, stride, points = _shape_grid(traces)
     whole = math.floor(position)
     part, band = position - whole, traces.band
-    for point in range(points):
-        at = whole + offset + point * stride
+    for point in range(traces.shape_points):
+        at = whole + traces.shape_offset + point * traces.shape_stride
         a, b, c, d = band[slot(at - 1)], band[slot(at)], band[slot(at + 1)], band[slot(at + 2)]
         shape[point] = b + 0.5 * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)))
     normalise(shape)
@@ -131,23 +125,27 @@ def interpolated_peak(traces: Traces, position: int) -> float:
 def align(traces: Traces, position: int, template: Floats) -> float:
     """The position near a peak, between samples, at which the template fits best either way up."""
     reach = math.ceil(ALIGNMENT_WIDTHS * traces.width)
-    best, best_fit = position, 0.0
-    for other in range(position - reach, position + reach + 1):
-        fit = _fit(traces, other, template)
-        if abs(fit) > abs(best_fit):
-            best, best_fit = other, fit
+    fits, first = traces.fits, position - reach - 1
+    for at in range(0, 2 * reach + 3, 3):
+        fits[at], fits[at + 1], fits[at + 2] = _three_fits(traces, first + at, template)
+    best, best_fit = reach + 1, 0.0
+    for at in range(1, 2 * reach + 2):
+        if abs(fits[at]) > abs(best_fit):
+            best, best_fit = at, fits[at]
     sign = math.copysign(1.0, best_fit)
-    before, after = sign * _fit(traces, best - 1, template), sign * _fit(traces, best + 1, template)
-    return best + _vertex(before, abs(best_fit), after)
+    return first + best + _vertex(sign * fits[best - 1], abs(best_fit), sign * fits[best + 1])
 
 
 @compiled
-def _fit(traces: Traces, position: int, template: Floats) -> float:
-    offset, stride, points = _shape_grid(traces)
-    total = 0.0
-    for point in range(points):
-        total += template[point] * traces.band[slot(position + offset + point * stride)]
-    return total
+def _three_fits(traces: Traces, position: int, template: Floats) -> tuple[float, float, float]:
+    """At a position and the two after it. Three sums take no longer than one, since each waits for its last term."""
+    first = second = third = 0.0
+    for point in range(traces.shape_points):
+        at = position + traces.shape_offset + point * traces.shape_stride
+        first += template[point] * traces.band[slot(at)]
+        second += template[point] * traces.band[slot(at + 1)]
+        third += template[point] * traces.band[slot(at + 2)]
+    return first, second, third
 
 
 @compiled

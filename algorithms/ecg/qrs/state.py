@@ -6,7 +6,6 @@ from typing import Annotated
 from algorithms.arrays import Floats
 from algorithms.compiled import compiled
 from algorithms.ecg.qrs.peaks import (
-    SHAPE_POINTS,
     Outline,
     correlation,
     cut_shape,
@@ -14,7 +13,7 @@ from algorithms.ecg.qrs.peaks import (
     interpolated_peak,
     normalise,
 )
-from algorithms.ecg.qrs.traces import Traces, slot
+from algorithms.ecg.qrs.traces import SHAPE_POINTS, Traces, slot
 
 RECENT_BEATS = 8
 SAME_SHAPE = 0.8  # the correlation from which a complex counts as one of the template's kind
@@ -34,7 +33,7 @@ class LeadState:
     height_mv: float
     size_mv: float
     sharpness: float
-    recent_shapes: Annotated[Floats, (RECENT_BEATS, SHAPE_POINTS)]  # ectopic kinds too
+    recent_shapes: Annotated[Floats, (SHAPE_POINTS, RECENT_BEATS)]  # ectopic kinds too
     recent_heights_mv: Annotated[Floats, RECENT_BEATS]
     recent_count: int
     shape_consistency: float  # running correlation of the beats with those before them
@@ -61,6 +60,7 @@ class LeadState:
     intact_since: float  # no interval may begin before this
 
     shape: Annotated[Floats, SHAPE_POINTS]  # of the current peak
+    recent_fits: Annotated[Floats, RECENT_BEATS]  # its correlations
     other_shape: Annotated[Floats, SHAPE_POINTS]
 
 
@@ -138,6 +138,6 @@ def p_correlation(state: LeadState, traces: Traces, peak: int) -> float:
 def _keep_shape(state: LeadState, outline: Outline) -> None:
     oldest = state.recent_count % RECENT_BEATS
     for point in range(SHAPE_POINTS):
-        state.recent_shapes[oldest, point] = state.shape[point]
+        state.recent_shapes[point, oldest] = state.shape[point]
     state.recent_heights_mv[oldest] = outline.height_mv
     state.recent_count += 1

@@ -18,10 +18,14 @@ MAINS_HZ = (50.0, 60.0)
 NOTCH_Q = 4.0  # wide enough for a drifting mains frequency, and to ring for less than a lamb's QRS
 BAND_PER_WIDTH = (0.6, 3.0)  # cycles per QRS width: 17-86 Hz for a lamb, 7-33 Hz for an adult
 SMOOTHING_WIDTHS = 0.17
+SHAPE_POINTS = 24  # at most, in the shape that is cut around a peak
+SHAPE_WIDTHS = 2.0
 FLAT_S = 0.1  # longer than the clipped top of a complex
 LARGEST_MV = 1e6  # beyond this a sample is garbage, and could overflow the filters
 LONG_AGO = -1e12
 _NOT_DENORMAL = 1e-12  # added where a filter would otherwise decay into numbers that are slow to compute with
+
+_Memory = tuple[float, float]
 
 
 class Traces:
@@ -33,6 +37,9 @@ class Traces:
     sections: Annotated[Floats, (4, 6)]  # two notches, low-pass, high-pass
     smoothing: float
     delay: float  # from the middle of a complex to the top of its envelope
+    shape_offset: int  # of a shape's first point from its peak
+    shape_stride: int
+    shape_points: int
 
     memory: Annotated[Floats, (4, 2)]
     power: Annotated[Floats, 3]
@@ -50,6 +57,7 @@ class Traces:
     band: Annotated[Floats, KEPT]  # also without baseline, and most of P and T
     envelope: Annotated[Floats, KEPT]  # running RMS of the band
     last_dead: Annotated[Floats, KEPT]  # the latest position, as of each, that was missing or flat
+    fits: Annotated[Floats, 48]  # of a template around the peak in hand; the widest QRS at the highest rate takes 33
 
 
 def new_traces(rate_hz: float, qrs_width_ms: float) -> Records:
@@ -76,6 +84,9 @@ def _designed(input_rate_hz: float, qrs_width_ms: float) -> Records:
     traces = new_records(Traces)
     traces["decimation"], traces["rate_hz"], traces["width"] = decimation, rate_hz, width
     traces["sections"], traces["smoothing"], traces["delay"] = sections, smoothing, _delay(sections, smoothing, width)
+    span = SHAPE_WIDTHS * width
+    stride = traces["shape_stride"] = math.ceil(span / SHAPE_POINTS)
+    traces["shape_offset"], traces["shape_points"] = -round(0.7 * traces["delay"][0] + span / 2), round(span / stride)
     traces["last_missing"] = traces["last_dead"] = LONG_AGO
     return traces
 
@@ -97,59 +108,78 @@ def slot(position: int) -> int:
 
 
 @compiled
-def advance(traces: Traces, samples_mv: Floats, taken: int) -> int:
-    """Take samples from index `taken` on until one working sample is complete; return the new `taken`."""
-    size, total, held_mv, unchanged = traces.block_size, traces.block_sum, traces.held_mv, traces.unchanged
-    stop = min(len(samples_mv), taken + traces.decimation - size)
+def advance(traces: Traces, samples_mv: Floats, taken: int, until: int) -> int:
+    """Take samples from index `taken` on until the traces hold `until` positions; return the new `taken`.
+
+    Each step has a loop of its own: in one long chain the processor could not work on several samples at once.
+    """
+    first = traces.count
+    taken = _average_down(traces, samples_mv, taken, until)
+    _filter(traces, first)
+    _envelop(traces, first)
+    return taken
+
+
+@compiled
+def _average_down(traces: Traces, samples_mv: Floats, taken: int, until: int) -> int:
+    """Leaves the means of blocks in `clean`. The last value is held over missing samples."""
+    count, size, total, is_missing = traces.count, traces.block_size, traces.block_sum, traces.block_missing
+    started, first_mv, held_mv, unchanged = traces.started, traces.first_mv, traces.held_mv, traces.unchanged
+    decimation, last_dead = traces.decimation, traces.last_dead[slot(count - 1)]
+    most_unchanged = int(FLAT_S * traces.rate_hz * decimation)
+    stop = min(len(samples_mv), taken + (until - count) * decimation - size)
     for index in range(taken, stop):
         sample_mv = samples_mv[np.uint64(index)]  # unsigned, which spares the check for a negative index
         if not abs(sample_mv) < LARGEST_MV:
-            traces.block_missing = True
-        elif not traces.started:
-            traces.started, traces.first_mv, held_mv = True, sample_mv, sample_mv
+            is_missing = True
+        elif started:
+            unchanged, held_mv = unchanged + 1 if sample_mv == held_mv else 0, sample_mv
         else:
-            unchanged = unchanged + 1 if sample_mv == held_mv else 0
-            held_mv = sample_mv
-        total += held_mv - traces.first_mv  # so that an electrode's offset is no step
-    traces.block_size, traces.block_sum, traces.held_mv, traces.unchanged = (
-        size + stop - taken,
-        total,
-        held_mv,
-        unchanged,
-    )
-    if traces.block_size == traces.decimation:
-        _append(traces, total / traces.decimation)
-        traces.block_sum, traces.block_size, traces.block_missing = 0.0, 0, False
+            started, first_mv, held_mv = True, sample_mv, sample_mv
+        total += held_mv - first_mv  # so that an electrode's offset is no step
+        size += 1
+        if size == decimation:
+            if is_missing:
+                traces.last_missing = count
+            if is_missing or unchanged > most_unchanged:
+                last_dead = count
+            traces.clean[slot(count)], traces.last_dead[slot(count)] = total / decimation, last_dead
+            count, size, total, is_missing = count + 1, 0, 0.0, False
+    traces.count, traces.block_size, traces.block_sum, traces.block_missing = count, size, total, is_missing
+    traces.started, traces.first_mv, traces.held_mv, traces.unchanged = started, first_mv, held_mv, unchanged
     return stop
 
 
 @compiled
-def _append(traces: Traces, value: float) -> None:
-    here = slot(traces.count)
-    value += _NOT_DENORMAL
-    for section in range(3):
-        value = _filter(traces, section, value)
-    traces.clean[here] = value
-    band = _filter(traces, 3, value + _NOT_DENORMAL * (here & 1))
-    traces.band[here] = band
-    power = band * band
-    for stage in range(3):
-        power = traces.power[stage] + traces.smoothing * (power - traces.power[stage])
-        traces.power[stage] = power
-    traces.envelope[here] = math.sqrt(power) + _NOT_DENORMAL
-
-    if traces.block_missing:
-        traces.last_missing = traces.count
-    dead = traces.block_missing or traces.unchanged > FLAT_S * traces.rate_hz * traces.decimation
-    traces.last_dead[here] = traces.count if dead else traces.last_dead[slot(here - 1)]
-    traces.count += 1
+def _filter(traces: Traces, first: int) -> None:
+    terms, memory = traces.sections, traces.memory
+    notch, other_notch = (memory[0, 0], memory[0, 1]), (memory[1, 0], memory[1, 1])
+    low_pass, high_pass = (memory[2, 0], memory[2, 1]), (memory[3, 0], memory[3, 1])
+    for position in range(first, traces.count):
+        here = slot(position)
+        value, notch = _section(terms, 0, notch, traces.clean[here] + _NOT_DENORMAL)
+        value, other_notch = _section(terms, 1, other_notch, value)
+        value, low_pass = _section(terms, 2, low_pass, value)
+        traces.clean[here] = value
+        traces.band[here], high_pass = _section(terms, 3, high_pass, value + _NOT_DENORMAL * (here & 1))
+    for section, kept in enumerate((notch, other_notch, low_pass, high_pass)):
+        memory[section, 0], memory[section, 1] = kept
 
 
 @compiled
-def _filter(traces: Traces, section: int, value: float) -> float:
+def _section(terms: Floats, row: int, memory: _Memory, value: float) -> tuple[float, _Memory]:
     """One step of a second-order section, in SciPy's layout."""
-    terms, memory = traces.sections, traces.memory
-    output: float = terms[section, 0] * value + memory[section, 0]
-    memory[section, 0] = terms[section, 1] * value - terms[section, 4] * output + memory[section, 1]
-    memory[section, 1] = terms[section, 2] * value - terms[section, 5] * output
-    return output
+    output = terms[row, 0] * value + memory[0]
+    sooner, later = terms[row, 1] * value - terms[row, 4] * output, terms[row, 2] * value - terms[row, 5] * output
+    return output, (sooner + memory[1], later)
+
+
+@compiled
+def _envelop(traces: Traces, first: int) -> None:
+    smoothing, once, twice, thrice = traces.smoothing, traces.power[0], traces.power[1], traces.power[2]
+    for position in range(first, traces.count):
+        once += smoothing * (traces.band[slot(position)] ** 2 - once)
+        twice += smoothing * (once - twice)
+        thrice += smoothing * (twice - thrice)
+        traces.envelope[slot(position)] = math.sqrt(thrice) + _NOT_DENORMAL
+    traces.power[0], traces.power[1], traces.power[2] = once, twice, thrice

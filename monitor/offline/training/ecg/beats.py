@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from algorithms.arrays import Flags, Floats
-from algorithms.ecg.beats import BeatSettings
+from algorithms.ecg.beats import Beat, BeatSettings
 from algorithms.ecg.qrs.decisions import track
+from algorithms.ecg.qrs.detections import TIME_S
 from algorithms.ecg.qrs.features import Features
 from algorithms.ecg.qrs.lead import LeadDetector
 from algorithms.ecg.qrs.network import INPUTS, UNITS
@@ -56,7 +57,7 @@ def examples(excerpt: Labelled, settings: BeatSettings, weights: Weights) -> tup
     samples_mv, taken, features_by_peak = np.ascontiguousarray(excerpt.ecg_mv[0]), 0, {}
     classified, inputs = detector.record["last_classified"], detector.record["network"]["inputs"][0]
     while taken < len(samples_mv):
-        taken, _ = track(detector.record, samples_mv, taken, True)
+        taken, _ = track(detector.record, samples_mv, 0, taken, True)
         features_by_peak[classified[0]] = inputs.astype(np.float32)
     features_by_peak.pop(0, None)
     peaks_s = np.array([detector.time_s(peak) for peak in features_by_peak])
@@ -99,6 +100,13 @@ def subject(record: Labelled) -> str:
     return record.name.partition("_")[0].partition("e0")[0].partition("e1")[0]
 
 
+def score_with(weights: Weights, record: Labelled) -> Score:
+    """Of the first lead."""
+    detector = LeadDetector(record.rate_hz, load_profile(record.profile).beats, weights)
+    times_s = detector.process(record.ecg_mv[0].copy(), 0)[:, TIME_S]
+    return score(record, [Beat(time_s, time_s, np.nan) for time_s in times_s])
+
+
 def cross_validate(records_by_set: Mapping[str, Sequence[Labelled]], noise: Floats, budget: float) -> None:
     """Score each record with a network that has not met its subject."""
     scores: dict[str, list[Score]] = {name: [] for name in records_by_set}
@@ -109,8 +117,7 @@ def cross_validate(records_by_set: Mapping[str, Sequence[Labelled]], noise: Floa
         weights = train(kept, noise, budget)
         for name, records in records_by_set.items():
             for record in (record for record in records if subject(record) in left_out):
-                detector = LeadDetector(record.rate_hz, load_profile(record.profile).beats, weights)
-                scores[name].append(score(record, detector.process(record.ecg_mv[0].copy(), 0)))
+                scores[name].append(score_with(weights, record))
                 print(record.name, scores[name][-1], flush=True)
     for name, of_set in scores.items():
         print(f"{name}, subjects left out of training: F1 {total(of_set).f1:.2f}")

@@ -7,7 +7,6 @@ import numpy as np
 
 from algorithms.arrays import Flags, Floats
 from algorithms.ecg.beats import Beat, BeatDetector
-from algorithms.ecg.qrs.lead import Detection
 from algorithms.ecg.waves.tracker import AveragedBeat, WaveTracker
 from algorithms.weights import Weights
 from monitor.analyses.catalogue import load_profile
@@ -45,7 +44,7 @@ def pair(reference_s: Floats, detected_s: Floats, tolerance_s: float) -> tuple[F
     return found, true
 
 
-def score(record: Labelled, beats: Iterable[Beat | Detection], from_s: float = SETTLING_S) -> Score:
+def score(record: Labelled, beats: Iterable[Beat], from_s: float = SETTLING_S) -> Score:
     """Counts from `from_s` to a second before the end."""
     detected_s = np.array([beat.time_s for beat in beats])
     found, true = pair(record.beats_s, detected_s, record.tolerance_s)

@@ -6,13 +6,11 @@ import shutil
 import numpy as np
 import pytest
 
-from algorithms.ecg.qrs.lead import LeadDetector
 from algorithms.weights import parse_weights, shipped_weights
-from monitor.analyses.catalogue import load_profile
 from monitor.offline.training.ecg import beats, waves
 from monitor.offline.training.ecg.datasets import load_marked, read_mit
 from monitor.offline.training.ecg.model_file import write_model
-from monitor.offline.training.ecg.scoring import expert_errors_ms, score
+from monitor.offline.training.ecg.scoring import expert_errors_ms
 
 RECORDS = ("mitdb/118.*", "nstdb/118e00.*", "adfecgdb/r01.*", "picsdb/infant2_segment3_*", "qtdb/sel1*")
 
@@ -38,8 +36,7 @@ def trained(trainer, network, data, path, budget):
 def test_a_briefly_trained_beat_network_finds_the_beats_of_another_subject(data, public_data, tmp_path):
     weights = trained(beats, "beats", data, tmp_path / "new.json", "0.02")
     record = read_mit(public_data / "mitdb/101.hea")
-    detector = LeadDetector(record.rate_hz, load_profile("adult").beats, weights)
-    assert score(record, detector.process(record.ecg_mv[0], 0)).f1 > 99
+    assert beats.score_with(weights, record).f1 > 99
 
 
 def test_a_briefly_trained_wave_network_measures_pr(data, tmp_path):
