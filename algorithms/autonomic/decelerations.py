@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.autonomic.outliers import running_median
+from algorithms.autonomic.medians import running_median
 from algorithms.autonomic.settings import DecelerationSettings
 from algorithms.ecg.beats import Beat
 
@@ -43,27 +43,24 @@ class Deceleration(NamedTuple):
     area_beats: float  # those that the heart fell short of its baseline
 
 
-class _Second(NamedTuple):
-    """Its median interval."""
-
-    time_s: float
-    rr_ms: float
+_Interval = tuple[float, float]  # its length in ms, and its time. A second is known by its median interval.
 
 
 class DecelerationDetector:
     """The baseline is the median of the last 10 minutes without decelerations, and stands still during a deep one.
 
     A level half minute within twice the depth counts too, or a baseline that has sunk would not be followed.
+    Without `fits`, the time constants are left NaN.
     """
 
-    def __init__(self, settings: DecelerationSettings = _FETAL_LAMB) -> None:
-        self._settings = settings
-        self._second = 0
-        self._intervals: list[tuple[float, float]] = []  # of this second: length and time
-        self._recent: deque[_Second] = deque(maxlen=_LEAD_IN_S)
-        self._calm: deque[_Second] = deque(maxlen=BASELINE_S)
+    def __init__(self, settings: DecelerationSettings = _FETAL_LAMB, *, fits: bool = True) -> None:
+        self._settings, self._fits = settings, fits
+        self._second_end_s = 1.0
+        self._intervals: list[_Interval] = []  # of this second
+        self._recent: deque[_Interval] = deque(maxlen=_LEAD_IN_S)
+        self._calm: deque[_Interval] = deque(maxlen=BASELINE_S)
         self._baseline_bpm, self._baseline_s = math.nan, -math.inf
-        self._episode: list[_Second] = []  # with its lead-in
+        self._episode: list[_Interval] = []  # with its lead-in
         self._deep_times_s: list[float] = []
         self._recovered_s = 0
 
@@ -77,30 +74,32 @@ class DecelerationDetector:
         return self._deep_times_s[0] if len(self._deep_times_s) >= _FEWEST_DEEP_S else None
 
     def process(self, beats: Sequence[Beat]) -> list[Deceleration]:
-        found = []
+        found, intervals = [], self._intervals
         for time_s, known_s, rr_ms, _ in beats:
-            if time_s >= self._second + 1:
-                if self._intervals and (deceleration := self._end_second(known_s)):
-                    found.append(deceleration)
-                self._second = math.floor(time_s)
+            if time_s >= self._second_end_s:
+                if intervals:
+                    intervals.sort()
+                    if deceleration := self._take_second(intervals[(len(intervals) - 1) // 2], known_s):
+                        found.append(deceleration)
+                    intervals.clear()
+                self._second_end_s = time_s // 1 + 1
             if rr_ms > 0:
-                self._intervals.append((rr_ms, time_s))
+                intervals.append((rr_ms, time_s))
         return found
 
-    def _end_second(self, known_s: float) -> Deceleration | None:
-        rr_ms, time_s = sorted(self._intervals)[(len(self._intervals) - 1) // 2]
-        self._intervals.clear()
-        second, recent = _Second(time_s, rr_ms), self._recent
-        if self._has_lost_track(time_s):
+    def _take_second(self, second: _Interval, known_s: float) -> Deceleration | None:
+        (rr_ms, time_s), (last_rr_ms, last_s) = second, self._recent[-1] if self._recent else second
+        is_new_baseline = self._episode and time_s - self._deep_times_s[0] > self._settings.longest_s
+        if is_new_baseline or time_s - last_s > BASELINE_S:
             self._forget()
-        recent.append(second)
+        self._recent.append(second)
         # Two seconds in a row, so that a missed beat starts nothing.
         slowest_bpm = self._baseline_bpm - self._settings.depth_bpm
-        is_deep = 60_000 / rr_ms < slowest_bpm and 60_000 / recent[-2].rr_ms < slowest_bpm
+        is_deep = 60_000 / rr_ms < slowest_bpm and 60_000 / last_rr_ms < slowest_bpm
         if self._episode:
             self._episode.append(second)
         elif is_deep:
-            self._episode = [earlier for earlier in recent if earlier.time_s > time_s - _LEAD_IN_S]
+            self._episode = [(each_ms, at_s) for each_ms, at_s in self._recent if at_s > time_s - _LEAD_IN_S]
         else:
             self._learn(second)
             return None
@@ -111,27 +110,22 @@ class DecelerationDetector:
         self._recovered_s = 0 if is_deep else self._recovered_s + 1
         return self._end_episode(known_s) if self._recovered_s >= RECOVERED_S else None
 
-    def _has_lost_track(self, time_s: float) -> bool:
-        """After a long break, or a fall that has lasted so long that it is the new baseline."""
-        if self._episode and time_s - self._deep_times_s[0] > self._settings.longest_s:
-            return True
-        return bool(self._recent) and time_s - self._recent[-1].time_s > BASELINE_S
-
     def _forget(self) -> None:
         self._calm.clear()
         self._recent.clear()
         self._baseline_bpm, self._episode, self._deep_times_s = math.nan, [], []
 
-    def _learn(self, second: _Second) -> None:
-        calm = self._calm
+    def _learn(self, second: _Interval) -> None:
+        calm, (_, time_s) = self._calm, second
         calm.append(second)
-        if second.time_s >= self._baseline_s + _BASELINE_EVERY_S and len(calm) >= _FEWEST_BASELINE_S:
-            while len(calm) > _KEPT_BASELINE_S and calm[0].time_s < second.time_s - BASELINE_S:
+        if time_s >= self._baseline_s + _BASELINE_EVERY_S and len(calm) >= _FEWEST_BASELINE_S:
+            while len(calm) > _KEPT_BASELINE_S and calm[0][1] < time_s - BASELINE_S:
                 calm.popleft()
-            self._baseline_bpm, self._baseline_s = 60_000 / median([each.rr_ms for each in calm]), second.time_s
+            self._baseline_bpm, self._baseline_s = 60_000 / median([rr_ms for rr_ms, _ in calm]), time_s
 
-    def _learn_if_level(self, seconds: Sequence[_Second]) -> None:
-        lowest_bpm, middle_bpm, highest_bpm = np.percentile([60_000 / each.rr_ms for each in seconds], (10, 50, 90))
+    def _learn_if_level(self, seconds: Sequence[_Interval]) -> None:
+        rates_bpm = sorted([60_000 / rr_ms for rr_ms, _ in seconds])
+        lowest_bpm, middle_bpm, highest_bpm = (_quantile(rates_bpm, share) for share in (0.1, 0.5, 0.9))
         depth_bpm = self._settings.depth_bpm
         if highest_bpm - lowest_bpm < depth_bpm and self._baseline_bpm - middle_bpm < 2 * depth_bpm:
             for second in seconds:
@@ -142,7 +136,7 @@ class DecelerationDetector:
         self._episode, self._deep_times_s = [], []
         if len(deep_times_s) < _FEWEST_DEEP_S:
             return None
-        times_s, rr_ms = np.array(episode).T
+        rr_ms, times_s = np.array(episode).T
         drop_bpm = self._baseline_bpm - 60_000 / running_median(rr_ms, each_side=2)
         first_deep, last_deep = times_s.searchsorted([deep_times_s[0], deep_times_s[-1]])
         # Where the rate does not come back to the baseline, the nearest that it comes will do.
@@ -157,11 +151,19 @@ class DecelerationDetector:
         depth_bpm = float(drop_bpm[span].max())
         if depth_bpm < self._settings.depth_bpm:
             return None
-        taus_s = time_constants_s(times_s[first:], rr_ms[first:] - 60_000 / self._baseline_bpm)
+        excess_ms = rr_ms[first:] - 60_000 / self._baseline_bpm
+        taus_s = time_constants_s(times_s[first:], excess_ms) if self._fits else (math.nan, math.nan)
         # The middle of the trough, since the lowest second of a flat one is chance.
-        nadir_s = float(np.median(times_s[span][drop_bpm[span] >= _TROUGH_SHARE * depth_bpm]))
+        nadir_s = median(times_s[span][drop_bpm[span] >= _TROUGH_SHARE * depth_bpm].tolist())
         area_beats = float(np.trapezoid(np.maximum(drop_bpm[span], 0), times_s[span])) / 60
         return Deceleration(end_s, known_s, start_s, depth_bpm, *taus_s, nadir_s, area_beats)
+
+
+def _quantile(ranked: Sequence[float], share: float) -> float:
+    """NumPy's to the last bit, which takes far longer over so few values."""
+    below, part = divmod((len(ranked) - 1) * share, 1)
+    low, high = ranked[int(below)], ranked[int(below) + 1]
+    return low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part)
 
 
 def time_constants_s(times_s: Floats, excess_ms: Floats) -> tuple[float, float]:

@@ -1,19 +1,11 @@
 """Tells the beats of the sinus rhythm from missed, false and ectopic ones."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from algorithms.arrays import Flags, Floats
+from algorithms.autonomic.medians import running_median
 
 ODD_SHARE = 0.2  # this far from its neighbours, an interval is never taken as the rhythm's own
-
-
-def running_median(values: Floats, each_side: int) -> Floats:
-    """Centred, and mirrored at the ends."""
-    if not len(values):
-        return values
-    neighbourhoods = sliding_window_view(np.pad(values, each_side, mode="reflect"), 2 * each_side + 1)
-    return np.sort(neighbourhoods, axis=1)[:, each_side]
 
 
 def outlying_intervals(intervals_ms: Floats, share: float = ODD_SHARE, each_side: int = 5) -> Flags:

@@ -8,14 +8,16 @@ docs/methods/prsa.md has the departures from the paper.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.arrays import Flags, Floats, Ints
+from algorithms.autonomic.medians import trailing_medians
 from algorithms.autonomic.outliers import ODD_SHARE, outlying_intervals
 from algorithms.autonomic.settings import LARGEST_T, PrsaSettings
+from algorithms.compiled import compiled, compiled_sum
 from perimon_errors import ArgumentError
 
 HALF_LENGTH = 100  # the paper's L
@@ -72,33 +74,54 @@ def prepare(
     times_s, rr_ms = times_s[sound], rr_ms[sound]
     if len(rr_ms) < 2:
         return PrsaSeries(times_s, rr_ms, np.zeros(len(rr_ms), dtype=np.int64))
-
-    lengths_s = np.full(len(rr_ms), sample_s) if sample_s else rr_ms / 1000
-    missing_s = np.append(0, np.diff(times_s) - lengths_s[1:])  # before each
-    growth = np.append(1, rr_ms[1:] / rr_ms[:-1])
-    breaks = missing_s > _LONGEST_REBUILT_S
-    if sample_s:  # a trace that leaps has begun to count double or half, or to follow the mother
-        breaks |= np.maximum(growth, 1 / growth) > 1 + ODD_SHARE
-    holes = np.flatnonzero(~breaks & (missing_s > lengths_s / 2))
-    neighbours = holes[:, np.newaxis] + np.arange(-_NEIGHBOURS_EACH_SIDE, _NEIGHBOURS_EACH_SIDE)
-    usual_ms = np.median(rr_ms.take(neighbours, mode="clip"), axis=1)
-    counts = np.rint(missing_s[holes] / (sample_s or usual_ms / 1000)).astype(np.int64)
-
-    places = np.repeat(holes, counts)
-    may_anchor = np.insert(growth <= 1 + ODD_SHARE, places, False)
-    return PrsaSeries(
-        np.insert(times_s, places, times_s[places]),
-        np.insert(rr_ms, places, np.repeat(usual_ms, counts)),
-        _room_between(np.insert(breaks, places, False)) * may_anchor,
-    )
+    return PrsaSeries(*_rebuilt(np.asarray(times_s, np.float64), np.asarray(rr_ms, np.float64), float(sample_s or 0)))
 
 
-def _room_between(breaks: Flags) -> Ints:
-    """For each place, the largest T whose intervals on both sides have no break among them."""
-    starts = np.concatenate(([0], np.flatnonzero(breaks), [len(breaks)]))
-    stretch, place = np.cumsum(breaks), np.arange(len(breaks))
-    room: Ints = np.minimum(place - starts[stretch], starts[stretch + 1] - place)
-    return room
+@compiled
+def _rebuilt(times_s: Floats, rr_ms: Floats, sample_s: float) -> tuple[Floats, Floats, Ints]:
+    """The fields of the series, with each short hole filled by the usual interval around it."""
+    breaks, counts = np.zeros(len(rr_ms), np.bool_), np.zeros(len(rr_ms), np.int64)  # of what is missing before each
+    usual_ms = np.empty(len(rr_ms))
+    for at in range(1, len(rr_ms)):
+        length_s, growth = sample_s or rr_ms[at] / 1000, rr_ms[at] / rr_ms[at - 1]
+        missing_s = times_s[at] - times_s[at - 1] - length_s
+        # A trace that leaps has begun to count double or half, or to follow the mother.
+        breaks[at] = missing_s > _LONGEST_REBUILT_S or (sample_s > 0 and max(growth, 1 / growth) > 1 + ODD_SHARE)
+        if not breaks[at] and missing_s > length_s / 2:
+            usual_ms[at] = _usual_ms(rr_ms, at)
+            counts[at] = np.rint(missing_s / (sample_s or usual_ms[at] / 1000))
+
+    size = len(rr_ms) + counts.sum()
+    filled_s, filled_ms, reach = np.empty(size), np.empty(size), np.zeros(size, np.int64)
+    place = stretch_start = 0
+    for at in range(len(rr_ms)):
+        for _ in range(counts[at]):
+            filled_s[place], filled_ms[place] = times_s[at], usual_ms[at]
+            place += 1
+        if breaks[at]:
+            _end_stretch(reach[stretch_start:place])
+            stretch_start = place
+        filled_s[place], filled_ms[place] = times_s[at], rr_ms[at]
+        if at and rr_ms[at] / rr_ms[at - 1] <= 1 + ODD_SHARE:
+            reach[place] = place - stretch_start
+        place += 1
+    _end_stretch(reach[stretch_start:])
+    return filled_s, filled_ms, reach
+
+
+@compiled
+def _usual_ms(rr_ms: Floats, at: int) -> float:
+    around_ms = np.empty(2 * _NEIGHBOURS_EACH_SIDE)
+    for place in range(len(around_ms)):
+        around_ms[place] = rr_ms[min(max(at - _NEIGHBOURS_EACH_SIDE + place, 0), len(rr_ms) - 1)]
+    return float(trailing_medians(around_ms, len(around_ms), len(around_ms))[0])
+
+
+@compiled
+def _end_stretch(reach: Ints) -> None:
+    """No anchor's intervals may reach past a break."""
+    for place in range(len(reach)):
+        reach[place] = min(reach[place], len(reach) - place)
 
 
 def capacities(series: PrsaSeries, ts: Sequence[int] = EVERY_T, s: int | None = None) -> BothWays:
@@ -106,63 +129,94 @@ def capacities(series: PrsaSeries, ts: Sequence[int] = EVERY_T, s: int | None = 
 
     T chooses the anchors, and `s` is the scale at which their average is read: by default T, as in the paper.
     """
-    if s is not None:
-        return _capacities_at_scale(series, ts, s)
-    found_ms = np.full((2, len(ts)), math.nan)
-    for column, (t, steps_ms) in enumerate(_steps_ms(series, ts)):
-        # With s = T, the Haar step of the averaged curve is the average of the anchors' own steps.
-        net_ms, gross_ms = steps_ms.sum(), np.abs(steps_ms).sum()
-        sums_ms = (gross_ms - net_ms) / 2, (gross_ms + net_ms) / 2  # of the falls, and of the rises
-        for row, anchors in enumerate(_anchors(steps_ms)):
-            if (count := np.count_nonzero(anchors)) >= FEWEST_ANCHORS:
-                found_ms[row, column] = sums_ms[row] / count / (2 * t)
-    return BothWays(*found_ms)
-
-
-def _capacities_at_scale(series: PrsaSeries, ts: Sequence[int], s: int) -> BothWays:
-    if s not in EVERY_T:
+    if s is not None and s not in EVERY_T:
         raise ArgumentError(f"s must be from 1 to {LARGEST_T}, not {s}")
-    found_ms = np.full((2, len(ts)), math.nan)
-    series = series._replace(reach=series.reach * (series.reach >= s))  # nor may the s intervals reach across a break
-    for _, scale_steps_ms in _steps_ms(series, [s]):
-        for column, (_, steps_ms) in enumerate(_steps_ms(series, ts)):
-            for row, anchors in enumerate(_anchors(steps_ms)):
-                if np.count_nonzero(anchors) >= FEWEST_ANCHORS:
-                    found_ms[row, column] = abs(scale_steps_ms[anchors].mean()) / (2 * s)
-    return BothWays(*found_ms)
+    _require_ts(ts)
+    if len(series.rr_ms) < 2 * HALF_LENGTH:
+        return BothWays(*np.full((2, len(ts)), math.nan))
+    # Nor may the s intervals reach across a break.
+    reach = series.reach if s is None else series.reach * (series.reach >= s)
+    return BothWays(*_capacities_ms(_sums_ms(series), reach, np.array(ts, np.int64), s or 0))
 
 
 def curves(series: PrsaSeries, t: int) -> BothWays:
     """The averages from L before the anchors to L - 1 after them, each less its mean. NaN with too few anchors."""
-    found_ms = np.full((2, 2 * HALF_LENGTH), math.nan)
-    for _, steps_ms in _steps_ms(series, [t]):
-        for row, anchors in enumerate(_anchors(steps_ms)):
-            if (count := np.count_nonzero(anchors)) >= FEWEST_ANCHORS:
-                curve_ms = np.correlate(series.rr_ms, anchors.astype(np.float64)) / count
-                found_ms[row] = curve_ms - curve_ms.mean()
-    return BothWays(*found_ms)
+    _require_ts([t])
+    if len(series.rr_ms) < 2 * HALF_LENGTH:
+        return BothWays(*np.full((2, 2 * HALF_LENGTH), math.nan))
+    sums_ms = _sums_ms(series)
+    steps_ms = _steps_ms(sums_ms, series.reach, t)
+    return BothWays(_curve_ms(sums_ms, steps_ms < -_TIE_MS), _curve_ms(sums_ms, steps_ms > _TIE_MS))
 
 
-def _steps_ms(series: PrsaSeries, ts: Sequence[int]) -> Iterator[tuple[int, Floats]]:
-    """For each T, at each place with L on both sides: the sum of the T intervals from it on, less the T before.
+def _require_ts(ts: Sequence[int]) -> None:
+    if not set(ts).issubset(EVERY_T):
+        raise ArgumentError(f"each T must be from 1 to {LARGEST_T}, not {list(ts)}")
+
+
+def _sums_ms(series: PrsaSeries) -> Floats:
+    """Of the intervals before each place, less a constant that keeps the sums small."""
+    sums_ms = np.zeros(len(series.rr_ms) + 1)
+    np.cumsum(series.rr_ms - series.rr_ms[0], out=sums_ms[1:])
+    return sums_ms
+
+
+@compiled
+def _steps_ms(sums_ms: Floats, reach: Ints, t: int) -> Floats:
+    """At each place with L on both sides: the sum of the T intervals from it on, less the T before.
 
     It is zero where there may be no anchor.
     """
-    if not all(t in EVERY_T for t in ts):
-        raise ArgumentError(f"each T must be from 1 to {LARGEST_T}, not {list(ts)}")
-    first, stop = HALF_LENGTH, len(series.rr_ms) - HALF_LENGTH + 1
-    if stop <= first:
-        return
-    sums_ms = np.append(0, np.cumsum(series.rr_ms - series.rr_ms[0]))
-    twice_middle_ms = 2 * sums_ms[first:stop]
-    limited = np.flatnonzero(series.reach[first:stop] < LARGEST_T)
-    reach = series.reach[first + limited]
-    for t in ts:
-        steps_ms = sums_ms[first + t : stop + t] + sums_ms[first - t : stop - t]
-        steps_ms -= twice_middle_ms
-        steps_ms[limited[reach < t]] = 0
-        yield t, steps_ms
+    steps_ms, reach = np.empty(len(sums_ms) - 2 * HALF_LENGTH), reach[HALF_LENGTH:]
+    before_ms, middle_ms, after_ms = sums_ms[HALF_LENGTH - t :], sums_ms[HALF_LENGTH:], sums_ms[HALF_LENGTH + t :]
+    for at in range(len(steps_ms)):
+        step_ms = after_ms[at] + before_ms[at] - 2 * middle_ms[at]
+        steps_ms[at] = step_ms if reach[at] >= t else 0.0
+    return steps_ms
 
 
-def _anchors(steps_ms: Floats) -> tuple[Flags, Flags]:
-    return steps_ms < -_TIE_MS, steps_ms > _TIE_MS
+@compiled
+def _capacities_ms(sums_ms: Floats, reach: Ints, ts: Ints, s: int) -> Floats:
+    """The Haar step of the averaged curve is the average of the anchors' own steps. An `s` of 0 stands for T."""
+    found_ms, at_s_ms = np.empty((2, len(ts))), _steps_ms(sums_ms, reach, s)
+    for column, t in enumerate(ts):
+        steps_ms = _steps_ms(sums_ms, reach, t)
+        fall_ms, rise_ms = _means_at_anchors(steps_ms, at_s_ms if s else steps_ms)
+        found_ms[0, column], found_ms[1, column] = abs(fall_ms) / (2 * (s or t)), abs(rise_ms) / (2 * (s or t))
+    return found_ms
+
+
+@compiled_sum
+def _means_at_anchors(steps_ms: Floats, values: Floats) -> tuple[float, float]:
+    """Where the steps fall, and where they rise."""
+    falls = rises = 0
+    at_falls = at_rises = 0.0
+    for at in range(len(steps_ms)):
+        is_fall, is_rise, value = steps_ms[at] < -_TIE_MS, steps_ms[at] > _TIE_MS, values[at]
+        falls, at_falls = falls + is_fall, at_falls + (value if is_fall else 0.0)
+        rises, at_rises = rises + is_rise, at_rises + (value if is_rise else 0.0)
+    return (
+        at_falls / falls if falls >= FEWEST_ANCHORS else math.nan,
+        at_rises / rises if rises >= FEWEST_ANCHORS else math.nan,
+    )
+
+
+def _curve_ms(sums_ms: Floats, anchors: Flags) -> Floats:
+    if (count := np.count_nonzero(anchors)) < FEWEST_ANCHORS:
+        return np.full(2 * HALF_LENGTH, math.nan)
+    total_ms = _total_around(sums_ms, anchors)
+    return (total_ms - float(total_ms.sum()) / len(total_ms)) / int(count)
+
+
+@compiled
+def _total_around(sums_ms: Floats, anchors: Flags) -> Floats:
+    """Anchors come in runs, and the intervals of a run add up to the difference of two sums."""
+    total_ms, run = np.zeros(2 * HALF_LENGTH), 0
+    for at in range(len(anchors) + 1):
+        if at < len(anchors) and anchors[at]:
+            run += 1
+        elif run:
+            before_ms, after_ms, run = sums_ms[at - run :], sums_ms[at:], 0
+            for lag in range(len(total_ms)):
+                total_ms[lag] += after_ms[lag] - before_ms[lag]
+    return total_ms

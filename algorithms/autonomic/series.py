@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.autonomic.outliers import outlier_share, outlying_intervals, running_median
+from algorithms.autonomic.medians import running_median
+from algorithms.autonomic.outliers import outlier_share, outlying_intervals
 from algorithms.ecg.beats import Beat
 from algorithms.pressure.pulses import Pulse
 

@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from algorithms.arrays import Floats
+from algorithms.compiled import compiled
 from algorithms.ecg.beats import Beat
 from perimon_errors import ArgumentError
 
@@ -22,26 +25,35 @@ class RateTrace:
     def __init__(self, rate_hz: float = TRACE_HZ) -> None:
         if not 0 < rate_hz < math.inf:
             raise ArgumentError(f"a heart-rate trace needs a sampling rate above 0 Hz, not {rate_hz:g} Hz")
-        self._rate_hz = rate_hz
+        self._rate_hz = float(rate_hz)
         self._next_sample = 0
         self._last_bpm, self._repeats = math.nan, 0
 
     def process(self, rate_bpm: Floats, start_sample: int | None = None) -> list[Beat]:
         start = self._next_sample if start_sample is None else start_sample
         self._next_sample = start + len(rate_bpm)
-        values_bpm = rate_bpm.tolist()
-        readings = []
-        for number in range(self._readings_before(start), self._readings_before(self._next_sample)):
-            sample = math.ceil(number * self._rate_hz / TRACE_HZ - _ROUNDING)
-            value_bpm = values_bpm[min(max(sample - start, 0), len(values_bpm) - 1)]
-            self._repeats = self._repeats + 1 if value_bpm == self._last_bpm else 0
-            self._last_bpm = value_bpm
-            is_stuck = self._repeats >= STUCK_AFTER_S * TRACE_HZ and value_bpm >= FAILING_UNDER_BPM
-            is_rate = SLOWEST_BPM <= value_bpm <= FASTEST_BPM and not is_stuck
-            readings.append(
-                Beat(number / TRACE_HZ, sample / self._rate_hz, 60_000 / value_bpm if is_rate else math.nan)
-            )
-        return readings
+        first, stop = self._readings_before(start), self._readings_before(self._next_sample)
+        columns, self._last_bpm, self._repeats = _read(
+            np.array(rate_bpm, dtype=np.float64), start, self._rate_hz, first, stop, self._last_bpm, self._repeats
+        )
+        return [*map(Beat, *columns.tolist())]
 
     def _readings_before(self, sample: int) -> int:
         return max(math.floor((sample - 1 + _ROUNDING) * TRACE_HZ / self._rate_hz) + 1, 0)
+
+
+@compiled
+def _read(
+    rate_bpm: Floats, start_sample: int, rate_hz: float, first: int, stop: int, last_bpm: float, repeats: int
+) -> tuple[Floats, float, int]:
+    """Rows of `time_s`, `known_s` and `rr_ms` for the readings of those numbers, and the last rate with its repeats."""
+    columns = np.empty((3, stop - first))
+    for at, number in enumerate(range(first, stop)):
+        sample = math.ceil(number * rate_hz / TRACE_HZ - _ROUNDING)
+        value_bpm = rate_bpm[min(max(sample - start_sample, 0), len(rate_bpm) - 1)]
+        last_bpm, repeats = value_bpm, repeats + 1 if value_bpm == last_bpm else 0
+        is_stuck = repeats >= STUCK_AFTER_S * TRACE_HZ and value_bpm >= FAILING_UNDER_BPM
+        is_rate = SLOWEST_BPM <= value_bpm <= FASTEST_BPM and not is_stuck
+        columns[0, at], columns[1, at] = number / TRACE_HZ, sample / rate_hz
+        columns[2, at] = 60_000 / value_bpm if is_rate else math.nan
+    return columns, last_bpm, repeats

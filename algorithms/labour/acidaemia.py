@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from algorithms.arrays import Floats
+
 LEVEL_S = 1200
 FADING_S = 1800  # the time constant of a minute's weight
 FEWEST_S = 500  # of weighted signal, which 10 unbroken minutes give
@@ -17,17 +19,18 @@ FEWEST_S = 500  # of weighted signal, which 10 unbroken minutes give
 
 class AcidaemiaScore:
     def __init__(self) -> None:
-        self._minutes: deque[tuple[float, Sequence[float]]] = deque()  # each one's end and rates
+        self._minutes: deque[tuple[float, Floats]] = deque()  # each one's end and rates
         self._area_bpm_s = self._signal_s = 0.0
 
     def after_minute(self, end_s: float, rates_bpm: Sequence[float]) -> float:
         """Give the rate of each second that had one. Returns the score in bpm, or NaN while there is too little."""
         minutes = self._minutes
         kept_share = math.exp((minutes[-1][0] - end_s) / FADING_S) if minutes else 0.0
-        minutes.append((end_s, rates_bpm))
+        minutes.append((end_s, latest_bpm := np.array(rates_bpm)))
         while minutes[0][0] <= end_s - LEVEL_S:
             minutes.popleft()
-        level_bpm = np.median(np.concatenate([rates for _, rates in minutes]))
-        self._area_bpm_s = kept_share * self._area_bpm_s + float(np.maximum(level_bpm - rates_bpm, 0).sum())
+        ranked_bpm = np.sort(np.concatenate([rates for _, rates in minutes]))
+        level_bpm = (ranked_bpm[(len(ranked_bpm) - 1) // 2] + ranked_bpm[len(ranked_bpm) // 2]) / 2
+        self._area_bpm_s = kept_share * self._area_bpm_s + float(np.maximum(level_bpm - latest_bpm, 0).sum())
         self._signal_s = kept_share * self._signal_s + len(rates_bpm)
         return self._area_bpm_s / self._signal_s if self._signal_s >= FEWEST_S else math.nan

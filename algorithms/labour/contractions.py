@@ -1,8 +1,8 @@
 """Finds contractions in the signal of a tocodynamometer or an intrauterine catheter."""
 
 import math
+from bisect import bisect_left, insort
 from collections import deque
-from statistics import fmean
 from typing import NamedTuple
 
 from algorithms.arrays import Floats
@@ -52,10 +52,11 @@ class ContractionDetector:
     def __init__(self, rate_hz: float, least_rise: float = 8.0) -> None:
         require_positive("rate_hz", rate_hz)
         self._rate_hz, self._least_rise = rate_hz, least_rise
-        self._next_sample = 0
+        self._next_sample, self._sample_seconds = 0, math.ceil(1 / rate_hz)
         self._second, self._samples = 0, list[float]()
         self._levels: deque[float] = deque(maxlen=SMOOTHED_S)
-        self._smooth: deque[tuple[float, float]] = deque(maxlen=COUNTED_S)  # time and level
+        self._smooth: deque[tuple[float, float]] = deque()  # time and level, of the last 10 minutes
+        self._ranked: list[float] = []  # those levels, the lowest first
         self._tone, self._still_s = math.nan, 0
         self._rise: list[tuple[float, float]] = []  # the contraction under way, with its lead-in
         self._highest = self._trough = math.inf
@@ -66,22 +67,22 @@ class ContractionDetector:
         start = first_sample(start_sample, self._next_sample)
         self._next_sample = start + len(samples)
         results: list[UterineResult] = []
-        at = start
+        at, rate_hz, values = start, self._rate_hz, samples.tolist()
         while at < self._next_sample:
-            if (second := math.floor(at / self._rate_hz + 1e-9)) > self._second:
-                results += self._close_seconds(second, at / self._rate_hz)
+            if (second := math.floor(at / rate_hz + 1e-9)) > self._second:
+                self._close_seconds(second, at / rate_hz, results)
                 self._second, self._samples = second, []
-            stop = max(math.ceil((second + 1 - 1e-9) * self._rate_hz), at + 1)
-            self._samples += samples[at - start : stop - start].tolist()
+            stop = max(math.ceil((second + 1 - 1e-9) * rate_hz), at + 1)
+            self._samples += values[at - start : stop - start]
             at = stop
         return results
 
-    def _close_seconds(self, until: int, known_s: float) -> list[UterineResult]:
+    def _close_seconds(self, until: int, known_s: float, results: list[UterineResult]) -> None:
         """Under 1 Hz a sample stands for each second up to the next. What lies before a gap is dropped."""
         level = sum(self._samples) / (len(self._samples) or math.nan)
-        if until - self._second > math.ceil(1 / self._rate_hz) or not math.isfinite(level):
-            return []
-        return [each for second in range(self._second, until) for each in self._take(second + 1.0, known_s, level)]
+        if until - self._second <= self._sample_seconds and math.isfinite(level):
+            for second in range(self._second, until):
+                results += self._take(second + 1.0, known_s, level)
 
     def _take(self, time_s: float, known_s: float, level: float) -> list[UterineResult]:
         self._still_s = self._still_s + 1 if self._levels and math.isclose(level, self._levels[-1]) else 0
@@ -91,23 +92,26 @@ class ContractionDetector:
             self._levels.clear()
             self._rise = []
         self._levels.append(level)
-        point = time_s - len(self._levels) / 2, fmean(self._levels)
-        self._smooth.append((time_s, point[1]))
+        point = time_s - len(self._levels) / 2, math.fsum(self._levels) / len(self._levels)
+        self._remember(time_s, point[1])
         results: list[UterineResult] = [Activity(time_s, known_s, level)]
         if time_s % _TONE_EVERY_S == 0 and not self._rise:
-            self._learn_tone(time_s)
+            self._learn_tone()
         if contraction := self._follow(point, known_s):
             self._peaks_s.append(contraction.peak_s)
             results.append(contraction)
-        if time_s % 60 == 0 and len(self._recent(time_s)) >= _FEWEST_COUNTED_S:
+        if time_s % 60 == 0 and len(self._smooth) >= _FEWEST_COUNTED_S:
             results.append(Frequency(time_s, known_s, float(sum(at_s > time_s - COUNTED_S for at_s in self._peaks_s))))
         return results
 
-    def _recent(self, now_s: float) -> list[float]:
-        return [level for time_s, level in self._smooth if time_s > now_s - COUNTED_S]
+    def _remember(self, time_s: float, level: float) -> None:
+        self._smooth.append((time_s, level))
+        insort(self._ranked, level)
+        while self._smooth[0][0] <= time_s - COUNTED_S:
+            del self._ranked[bisect_left(self._ranked, self._smooth.popleft()[1])]
 
-    def _learn_tone(self, now_s: float) -> None:
-        levels = sorted(self._recent(now_s))
+    def _learn_tone(self) -> None:
+        levels = self._ranked
         self._tone = levels[int(_TONE_QUANTILE * len(levels))] if len(levels) >= _FEWEST_TONE_S else math.nan
 
     def _follow(self, point: tuple[float, float], known_s: float) -> Contraction | None:

@@ -53,7 +53,7 @@ class IsolatedAnalysis:
         self._trend_names = frozenset(trend.name for trend in analysis.trends)
         self._stage: Stage | None = None
         self._conditions: Sequence[Condition] = ()
-        self._limit_alarms: Mapping[Series, Sequence[LimitAlarm]] = {}
+        self._limit_alarms: Mapping[tuple[str, str], Sequence[LimitAlarm]] = {}
         self._missed: deque[Instruction] = deque(maxlen=_MOST_MISSED_INSTRUCTIONS)
         self._alarm = standing.claim(Condition(ANALYSIS_FAILED.name, channel=analysis.name, onset_s=0, recovery_s=0))
         self._cause = ""
@@ -142,9 +142,9 @@ class IsolatedAnalysis:
             for alarm in (alarm for alarms in self._limit_alarms.values() for alarm in alarms):
                 if getattr(findings.limits, alarm.limit.key) is None:
                     findings.alarms += alarm.condition.end(start_s)
-        for trend in findings.trends:
-            for alarm in self._limit_alarms.get(Series(trend.name, trend.channel), ()):
-                findings.alarms += alarm.check(trend.known_s, trend.value, findings.limits)
+        for _, known_s, name, channel, value in findings.trends:
+            for alarm in self._limit_alarms.get((name, channel), ()):
+                findings.alarms += alarm.check(known_s, value, findings.limits)
 
     def _require_declared(self, findings: Findings, trend_count: int, alarm_count: int) -> None:
         analysis = self.analysis

@@ -19,14 +19,16 @@ logger = logging.getLogger(__name__)
 
 PREPARING = "Preparing the analysis, which can take a minute after an installation. Alarms begin when it is ready."
 _REHEARSED_S = 32.0  # enough for an averaged beat and several epochs of EEG
+_REHEARSED_LABOUR_S = 250.0  # enough for a PRSA curve
 
 
 def rehearse() -> None:
     """A test holds that nothing is left to compile after this."""
     lamb = Simulation(duration_s=_REHEARSED_S, rate_hz=1000)
-    pipeline = Pipeline(lamb.channels, BUILT_IN.profile(lamb.scenario.profile))
-    for frame in lamb.frames(_REHEARSED_S / 4):
-        pipeline.process(frame)
+    for subject in (lamb, Simulation("labour", duration_s=_REHEARSED_LABOUR_S, rate_hz=100)):
+        pipeline = Pipeline(subject.channels, BUILT_IN.profile(subject.scenario.profile))
+        for frame in subject.frames(subject.duration_s / 4):
+            pipeline.process(frame)
 
 
 def compile_all(on_share: Callable[[float], None]) -> None:

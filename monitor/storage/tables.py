@@ -1,9 +1,11 @@
 """The CSV tables that `analyze` writes."""
 
 import csv
+import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -79,15 +81,21 @@ class Tables:
         return Written(dict(self._extents), dict(self.row_counts), dict(self.alarms))
 
     def add(self, results: Results) -> None:
-        self._write_lines("beats", [f"{b.time_s:.4f},{b.known_s:.4f},{b.rr_ms:.6g}\n" for b in results.beats])
-        self._write_lines(
+        self._write_numbers("beats", [f"{b.time_s:.4f},{b.known_s:.4f},{b.rr_ms:.6g}\n" for b in results.beats])
+        self._write_numbers(
             "pulses",
             [
                 f"{p.time_s:.4f},{p.known_s:.4f},{p.sbp_mmhg:.6g},{p.dbp_mmhg:.6g},{p.map_mmhg:.6g}\n"
                 for p in results.pulses
             ],
         )
-        self._write("trends", [trend_row(trend) for trend in results.trends])
+        self._write_lines(
+            "trends",
+            [
+                f"{time_s:.4f},{known_s:.4f},{_series_cells(name, channel)},{number_cell(value)}\n"
+                for time_s, known_s, name, channel, value in results.trends
+            ],
+        )
         self._write(
             "events",
             [
@@ -97,9 +105,13 @@ class Tables:
         )
         self.alarms.update((alarm.episode, alarm) for alarm in results.alarms)
 
-    def _write_lines(self, table: str, lines: Sequence[str]) -> None:
-        """The quick way, for the long tables that hold only numbers."""
+    def _write_numbers(self, table: str, lines: Sequence[str]) -> None:
         self._opened[table].write("".join(lines).replace("nan", ""))
+        self.row_counts[table] += len(lines)
+
+    def _write_lines(self, table: str, lines: Sequence[str]) -> None:
+        """The quick way, for the long tables."""
+        self._opened[table].write("".join(lines))
         self.row_counts[table] += len(lines)
 
     def _write(self, table: str, rows: Sequence[Iterable[str]]) -> None:
@@ -112,6 +124,12 @@ class Tables:
     def __exit__(self, *_exception: object) -> None:
         with self._files:
             self._write("alarms", [alarm_row(self.alarms[episode]) for episode in sorted(self.alarms)])
+
+
+@lru_cache(maxsize=4096)
+def _series_cells(name: str, channel: str) -> str:
+    csv.writer(line := io.StringIO(), lineterminator="\n").writerow((text_cell(name), text_cell(channel)))
+    return line.getvalue()[:-1]
 
 
 def trend_row(trend: TrendValue) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from acquisition import Role, open_recording
 from algorithms.autonomic.decelerations import DecelerationDetector
 from algorithms.autonomic.prsa import capacities, prepare
 from algorithms.autonomic.trace import TRACE_HZ, RateTrace
-from algorithms.labour.artefact import ArtefactFilter
+from algorithms.labour.artefact import ArtefactFilter, without_doubted
 from monitor.analyses.catalogue import load_profile
 from tests.support.commands import public_folder
 from tests.support.pipeline import analysed, episodes, trend
@@ -30,8 +30,7 @@ def believed_readings(header):
     readings = RateTrace(recording.channels[index].rate_hz).process(
         recording.read(0, recording.duration_s).samples[index]
     )
-    judged = zip(readings, ArtefactFilter().process(readings), strict=True)
-    return [reading._replace(rr_ms=np.nan) if verdict.doubt else reading for reading, verdict in judged]
+    return without_doubted(readings, ArtefactFilter().process(readings))
 
 
 def last_hour_dc_ms(readings, decelerations):

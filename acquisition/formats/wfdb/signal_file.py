@@ -24,6 +24,7 @@ _SAMPLE_BYTES = {
 }
 _FLAC = ("508", "516", "524")
 _DIFFERENCES = "8"
+_AHEAD_FRAMES = 4096
 _SUMMED_FRAMES = 100_000
 _MAX_SKEW_FRAMES = 100_000
 _DECODING_ERRORS = (ValueError, LookupError, OSError, OverflowError, RuntimeError)
@@ -45,6 +46,7 @@ class SignalFile:
         if self._storage in _FLAC:
             self.frames = self._decodable_frames()
         self._values_before = [[signal.initial_value for signal in signals]]  # one row every _SUMMED_FRAMES
+        self._ahead: tuple[range, list[NDArray[Any]]] = range(0), []
 
     def read(self, frames: range) -> list[Samples]:
         """Physical values of each signal, NaN where the file marks a sample as invalid."""
@@ -52,9 +54,8 @@ class SignalFile:
 
         # Skew is applied here, since the library fails where two signals of a file differ in it.
         stored_frames = range(frames.start, min(frames.stop + max(s.skew for s in self._signals), self.frames))
-        decode = self._sum_differences if self._storage == _DIFFERENCES else self._decode
         try:
-            digital = decode(stored_frames)
+            digital = self._digital(stored_frames)
         except _DECODING_ERRORS as error:
             raise damaged(self._path, f"its samples cannot be decoded ({printable(str(error))})") from error
         invalid, physical = library.invalid_value(self._storage), []
@@ -69,6 +70,19 @@ class SignalFile:
             values /= signal.gain
             physical.append(values)
         return physical
+
+    def _digital(self, frames: range) -> list[NDArray[Any]]:
+        """A call of the library costs as much as thousands of frames, so a short read takes what follows too."""
+        decode = self._sum_differences if self._storage == _DIFFERENCES else self._decode
+        if not 0 < len(frames) < _AHEAD_FRAMES or self._storage in _FLAC:  # there, damage ahead would fail this read
+            return decode(frames)
+        held, decoded = self._ahead
+        if frames.start < held.start or frames.stop > held.stop:
+            held = range(frames.start, min(frames.start + _AHEAD_FRAMES, self.frames))
+            self._ahead = held, (decoded := decode(held))
+        first, stop = frames.start - held.start, frames.stop - held.start
+        per_frame = (signal.samples_per_frame for signal in self._signals)
+        return [values[first * count : stop * count] for values, count in zip(decoded, per_frame, strict=True)]
 
     def _decode(self, frames: range, initial_values: Sequence[int] | None = None) -> list[NDArray[Any]]:
         from acquisition.formats.wfdb import library

@@ -59,32 +59,39 @@ class LabourStage:
         for result in sorted(results, key=attrgetter("known_s")):
             while reports and reports[0].changed_s <= result.known_s:
                 self._prolonged.note(reports.popleft())
-            for name, value in self._measures(result, findings):
-                if not math.isnan(value):
-                    findings.trends.append(TrendValue(result.time_s, result.known_s, name, "", value))
-            if isinstance(result, Deceleration | Contraction) and (lag := self._lags.take(result)):
-                findings.trends.append(TrendValue(lag.time_s, lag.known_s, "deceleration_lag_s", "", lag.lag_s))
+            findings.trends += self._take(result, findings)
         for report in reports:
             self._prolonged.note(report)
 
-    def _measures(self, result: HeartResult | UterineResult, findings: Findings) -> list[tuple[str, float]]:
-        """The result's trends. Its events and alarms go into the findings."""
-        match result:
-            case Second():
-                findings.alarms += self._prolonged.check(result)
-                return [("fhr_bpm", result.rate_bpm)]
-            case Activity():
-                return [("uterine_activity", result.level)]
-            case Minute():
-                return [*zip(_OF_A_MINUTE, result[2:], strict=True)]
-            case Frequency():
-                return [("contractions_per_10min", result.per_10_min)]
-            case Deceleration():
-                length_s = result.time_s - result.start_s
-                return [("deceleration_length_s", length_s), ("deceleration_area_beats", result.area_beats)]
-            case Acceleration():
-                findings.events.append(Event("acceleration", "", result.start_s, result.time_s, result.known_s))
-                return [("acceleration_height_bpm", result.height_bpm)]
-            case Contraction():
-                findings.events.append(Event("contraction", "", result.start_s, result.time_s, result.known_s))
-                return []
+    def _take(self, result: HeartResult | UterineResult, findings: Findings) -> list[TrendValue]:
+        """Returns the result's trends. Its events and alarms go into the findings."""
+        time_s, known_s = result.time_s, result.known_s
+        if isinstance(result, Second):
+            findings.alarms += self._prolonged.check(result)
+            return [TrendValue(time_s, known_s, "fhr_bpm", "", result.rate_bpm)]
+        if isinstance(result, Activity):
+            return [TrendValue(time_s, known_s, "uterine_activity", "", result.level)]
+        trends = [
+            TrendValue(time_s, known_s, name, "", value) for name, value in _measures(result) if not math.isnan(value)
+        ]
+        if isinstance(result, Acceleration | Contraction):
+            name = "acceleration" if isinstance(result, Acceleration) else "contraction"
+            findings.events.append(Event(name, "", result.start_s, time_s, known_s))
+        if isinstance(result, Deceleration | Contraction) and (lag := self._lags.take(result)):
+            trends.append(TrendValue(lag.time_s, lag.known_s, "deceleration_lag_s", "", lag.lag_s))
+        return trends
+
+
+def _measures(result: Minute | Frequency | Deceleration | Acceleration | Contraction) -> list[tuple[str, float]]:
+    match result:
+        case Minute():
+            return [*zip(_OF_A_MINUTE, result[2:], strict=True)]
+        case Frequency():
+            return [("contractions_per_10min", result.per_10_min)]
+        case Deceleration():
+            length_s = result.time_s - result.start_s
+            return [("deceleration_length_s", length_s), ("deceleration_area_beats", result.area_beats)]
+        case Acceleration():
+            return [("acceleration_height_bpm", result.height_bpm)]
+        case Contraction():
+            return []

@@ -1,16 +1,18 @@
 """A bed whose only heart signal is a heart-rate trace: its number, trend and alarms."""
 
 import math
-from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from statistics import median
+
+import numpy as np
 
 from acquisition.channels import Role
 from acquisition.frames import Frame, sample_index
+from algorithms.autonomic.medians import trailing_medians
 from algorithms.autonomic.trace import TRACE_HZ, RateTrace
 from algorithms.blocks import BLOCK_BEATS, LONGEST_BREAK_S, trimmed_mean
 from algorithms.ecg.beats import Beat
-from algorithms.labour.artefact import ArtefactFilter, Doubt, JudgedReading
+from algorithms.labour.artefact import ArtefactFilter, Doubt, without_doubted
 from monitor.analyses.vitals.settings import BRADYCARDIA, TACHYCARDIA
 from monitor.core.alarms.alarm import Priority
 from monitor.core.alarms.condition import Finding
@@ -21,6 +23,7 @@ from monitor.core.stage import Findings
 
 AVERAGED_READINGS = 4 * TRACE_HZ
 FEWEST_READINGS = TRACE_HZ
+_READING_MS = 1000 / TRACE_HZ
 _NUMBER_LASTS_S = (AVERAGED_READINGS - FEWEST_READINGS) / TRACE_HZ
 _DOUBT_SHARE = 0.3  # of the rate alarms' delay: for so long, a doubted rate counts neither for nor against them
 _LONG_WAIT_S = 60.0
@@ -54,23 +57,22 @@ class TraceStage:
         self._series, self._doubted = context.trend("hr_bpm"), context.trend("fhr_doubted_bpm")
         self._rate_alarms = [context.limit_alarm(replace(limit, recovery_s=5)) for limit in (BRADYCARDIA, TACHYCARDIA)]
         self._lost, self._loss = context.condition("fhr_lost"), Persistence(_SIGNAL_BACK_S)
+        self._conditions = (*(alarm.condition for alarm in self._rate_alarms), self._lost)
         self._rate_bpm: float | None = None
         self._was_low, self._note, self._doubted_s = False, "", 0.0
-        self._recent_bpm: deque[float] = deque(maxlen=AVERAGED_READINGS)
-        self._block: list[Beat] = []
-        self._block_beats = 0.0
+        self._recent_bpm = [math.nan] * (AVERAGED_READINGS - 1)
+        self._block_ms: list[float] = []
+        self._block_beats, self._block_end_s = 0.0, -math.inf
 
     def process(self, frame: Frame, findings: Findings) -> None:
         if findings.after_gap:
             self._restart()
-        readings = self._trace.process(frame.samples[self._channel], sample_index(frame.start_s, self._rate_hz))
-        for reading, judged in zip(readings, self._artefact.process(readings), strict=True):
-            self._check(judged, findings)
-            findings.trace.append(reading._replace(rr_ms=math.nan) if judged.doubt else reading)
-            if judged.doubt and judged.time_s % 1 == 0:
-                findings.trends.append(self._doubted.at(judged.time_s, judged.known_s, judged.rate_bpm))
-            elif not judged.doubt and judged.rate_bpm > 0:
-                findings.trends += self._trend(reading)
+        if readings := self._trace.process(frame.samples[self._channel], sample_index(frame.start_s, self._rate_hz)):
+            doubted = self._artefact.process(readings)
+            findings.trace += (believed := without_doubted(readings, doubted))
+            self._watch(believed, self._numbers_bpm(readings), {each.time_s: each.doubt for each in doubted}, findings)
+            findings.trends += self._trends(believed)
+            findings.trends += [self._doubted.at(*each[:3]) for each in doubted if each.time_s % 1 == 0]
         if findings.vitals and self._rate_bpm is not None:
             findings.vitals = findings.vitals._replace(hr_bpm=self._rate_bpm, hr_source="fhr", hr_note=self._note)
         elif findings.vitals:
@@ -78,45 +80,70 @@ class TraceStage:
 
     def _restart(self) -> None:
         self._rate_bpm = None
-        self._recent_bpm.clear()
-        for condition in (*(alarm.condition for alarm in self._rate_alarms), self._lost):
+        self._recent_bpm = [math.nan] * (AVERAGED_READINGS - 1)
+        for condition in self._conditions:
             condition.hold()
 
-    def _check(self, reading: JudgedReading, findings: Findings) -> None:
-        limits, has_signal = findings.limits, reading.rate_bpm > 0
-        self._recent_bpm.append(reading.rate_bpm)
-        known_bpm = [rate_bpm for rate_bpm in self._recent_bpm if rate_bpm > 0]
-        self._rate_bpm = median(known_bpm) if len(known_bpm) >= FEWEST_READINGS else None
-        if self._rate_bpm is not None and has_signal:
-            self._note = _NOTES[reading.doubt] if reading.doubt else ""
-            self._was_low = not reading.doubt and self._rate_bpm < (limits.rate_low_bpm or 0)
-        self._check_loss(reading.known_s, findings)
+    def _numbers_bpm(self, readings: Sequence[Beat]) -> list[float]:
+        """The number on the screen after each reading, or NaN."""
+        rates_bpm = self._recent_bpm + [60_000 / reading.rr_ms for reading in readings]
+        self._recent_bpm = rates_bpm[len(readings) :]
+        numbers_bpm: list[float] = trailing_medians(np.array(rates_bpm), AVERAGED_READINGS, FEWEST_READINGS).tolist()
+        return numbers_bpm
+
+    def _watch(
+        self, believed: Sequence[Beat], numbers_bpm: Sequence[float], doubts: Mapping[float, Doubt], findings: Findings
+    ) -> None:
+        """Once a normal reading has left every condition at rest, the normal ones after it have nothing to change."""
+        low_bpm, high_bpm = findings.limits.rate_low_bpm or 0.0, findings.limits.rate_high_bpm or math.inf
+        is_at_rest = False
+        for (time_s, known_s, rr_ms, _), number_bpm in zip(believed, numbers_bpm, strict=True):
+            is_normal = rr_ms > 0 and low_bpm <= number_bpm <= high_bpm
+            self._rate_bpm = number_bpm if number_bpm > 0 else None
+            if is_normal and is_at_rest:
+                findings.rated_s.append(known_s)
+            else:
+                self._check(known_s, rr_ms > 0, doubts.get(time_s), findings)
+                is_at_rest = is_normal and self._loss.is_at_rest and all(each.is_at_rest for each in self._conditions)
+
+    def _check(self, now_s: float, is_believed: bool, doubt: Doubt | None, findings: Findings) -> None:
+        limits, rate_bpm, has_signal = findings.limits, self._rate_bpm, is_believed or doubt is not None
+        if rate_bpm is not None and has_signal:
+            self._note = _NOTES[doubt] if doubt else ""
+            self._was_low = is_believed and rate_bpm < (limits.rate_low_bpm or 0)
+        self._check_loss(now_s, findings)
         if has_signal:
-            self._doubted_s = self._doubted_s + 1 / TRACE_HZ if reading.doubt else 0.0
+            self._doubted_s = self._doubted_s + 1 / TRACE_HZ if doubt else 0.0
         # Otherwise one stray second amid signal loss would last long enough to raise an alarm.
-        if self._rate_bpm is None or (has_signal and not 0 < self._doubted_s < _DOUBT_SHARE * limits.rate_delay_s):
+        if rate_bpm is None or (has_signal and not 0 < self._doubted_s < _DOUBT_SHARE * limits.rate_delay_s):
             for alarm in self._rate_alarms:
-                findings.alarms += alarm.check(reading.known_s, self._rate_bpm, limits)
+                findings.alarms += alarm.check(now_s, rate_bpm, limits)
 
     def _check_loss(self, now_s: float, findings: Findings) -> None:
         """Doppler traces drop out all the time. A long wait is halved for one that was last seen under the limit."""
-        patience_s = findings.limits.trace_lost_s
-        self._lost.recovery_s = max(patience_s / 4, 5)
-        wait_s = patience_s / 2 if self._was_low and patience_s >= _LONG_WAIT_S else patience_s
         lost_s = _NUMBER_LASTS_S + self._loss.lasted_s(now_s, self._rate_bpm is None)
-        is_lost = self._rate_bpm is None and (lost_s >= wait_s or self._lost.active)
-        findings.alarms += self._lost.update(now_s, (_LOST_WHILE_LOW if self._was_low else _LOST) if is_lost else None)
-        if not is_lost:  # a loss that is being waited out is no silence
-            findings.rated_s.append(now_s)
+        patience_s = findings.limits.trace_lost_s
+        wait_s = patience_s / 2 if self._was_low and patience_s >= _LONG_WAIT_S else patience_s
+        if self._rate_bpm is None and (lost_s >= wait_s or self._lost.alarm):
+            findings.alarms += self._lost.update(now_s, _LOST_WHILE_LOW if self._was_low else _LOST)
+            return
+        findings.rated_s.append(now_s)  # a loss that is being waited out is no silence
+        if self._lost.alarm:
+            self._lost.recovery_s = max(patience_s / 4, 5)
+            findings.alarms += self._lost.update(now_s, None)
 
-    def _trend(self, reading: Beat) -> list[TrendValue]:
+    def _trends(self, believed: Sequence[Beat]) -> list[TrendValue]:
         """A value for each stretch in which the heart beat 30 times."""
-        if self._block and reading.time_s - self._block[-1].time_s > LONGEST_BREAK_S:
-            self._block, self._block_beats = [], 0.0
-        self._block.append(reading)
-        self._block_beats += 1000 / TRACE_HZ / reading.rr_ms
-        if self._block_beats < BLOCK_BEATS:
-            return []
-        rate_bpm = 60_000 / trimmed_mean([each.rr_ms for each in self._block])
-        self._block, self._block_beats = [], 0.0
-        return [self._series.at(reading.time_s, reading.known_s, rate_bpm)]
+        trends = []
+        for time_s, known_s, rr_ms, _ in believed:
+            if not rr_ms > 0:
+                continue
+            if time_s - self._block_end_s > LONGEST_BREAK_S:
+                self._block_ms, self._block_beats = [], 0.0
+            self._block_ms.append(rr_ms)
+            self._block_beats += _READING_MS / rr_ms
+            self._block_end_s = time_s
+            if self._block_beats >= BLOCK_BEATS:
+                trends.append(self._series.at(time_s, known_s, 60_000 / trimmed_mean(self._block_ms)))
+                self._block_ms, self._block_beats = [], 0.0
+        return trends

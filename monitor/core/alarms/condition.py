@@ -38,9 +38,15 @@ class Condition:
     def active(self) -> bool:
         return self.alarm is not None
 
+    @property
+    def is_at_rest(self) -> bool:
+        """No alarm stands and no delay runs, so nothing happens until there is a finding."""
+        return self.alarm is None and self._worse_since_s is None and self.persistence.is_at_rest
+
     def update(self, now_s: float, finding: Finding | None) -> list[Alarm]:
         if finding is None:
-            return self._recover(now_s)
+            self._worse_since_s = None
+            return self._recover(now_s) if self.alarm else []
         self._well_since_s, self._is_unconfirmed = None, False
         if self.alarm and not finding.priority.outranks(self.alarm.priority):
             self._worse_since_s = None
@@ -73,9 +79,6 @@ class Condition:
         return [replace(ended, cleared_s=now_s)] if ended else []
 
     def _recover(self, now_s: float) -> list[Alarm]:
-        self._worse_since_s = None
-        if self.alarm is None:
-            return []
         if self._well_since_s is None:
             self._well_since_s = now_s
         needed_s = max(self.recovery_s, self._rediscovery_s) if self._is_unconfirmed else self.recovery_s

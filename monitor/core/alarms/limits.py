@@ -82,30 +82,27 @@ class LimitAlarm:
 
     def check(self, now_s: float, value: float | None, limits: Limits) -> list[Alarm]:
         """Without a value the alarm stays as it is, unless the limit is off."""
-        condition, delay_s, level = self.condition, self.limit.delay_s, getattr(limits, self.limit.key)
-        if level is None:
+        limit, condition = self.limit, self.condition
+        if (level := getattr(limits, limit.key)) is None:
             return condition.end(now_s)
         if value is None:
             condition.hold()
             return []
-        condition.onset_s = getattr(limits, delay_s) if isinstance(delay_s, str) else delay_s
-        excess = self._sign * (value - level) / (self.limit.scale or abs(level) or 1)
-        is_past = excess > (-HYSTERESIS if condition.active and level else 0)
-        if self.limit.prolonged_s and (prolonged_s := getattr(limits, self.limit.prolonged_s)) is not None:
-            return self._check_by_time(now_s, Finding(self.limit.priority, value, level), is_past, prolonged_s)
+        excess = self._sign * (value - level) / (limit.scale or abs(level) or 1)
+        is_past = excess > (-HYSTERESIS if condition.alarm and level else 0)
+        prolonged_s = getattr(limits, limit.prolonged_s) if limit.prolonged_s else None
+        lasted_s = 0.0 if prolonged_s is None else condition.persistence.lasted_s(now_s, is_past)
         if not is_past:
             return condition.update(now_s, None)
-        if self.limit.escalates and 100 * excess >= limits.severe_percent:
-            detail = "Far past the limit" if self.limit.scale else f"Over {limits.severe_percent:g}% past the limit"
-            return condition.update(now_s, Finding(Priority.HIGH, value, level, detail))
-        return condition.update(now_s, Finding(Priority(self.limit.priority), value, level))
-
-    def _check_by_time(self, now_s: float, finding: Finding, is_past: bool, prolonged_s: float) -> list[Alarm]:
-        condition = self.condition
-        delay_s, condition.onset_s = condition.onset_s, 0
-        lasted_s = condition.persistence.lasted_s(now_s, is_past)
-        if not is_past or (lasted_s < delay_s and not condition.active):
-            return condition.update(now_s, None)
-        if lasted_s >= prolonged_s:
-            finding = finding._replace(priority=Priority.HIGH, detail=f"Past the limit for {prolonged_s:g} s")
-        return condition.update(now_s, finding)
+        delay_s = getattr(limits, limit.delay_s) if isinstance(limit.delay_s, str) else limit.delay_s
+        condition.onset_s = delay_s if prolonged_s is None else 0
+        priority, detail = limit.priority, ""
+        if prolonged_s is not None:
+            if lasted_s < delay_s and not condition.alarm:
+                return condition.update(now_s, None)
+            if lasted_s >= prolonged_s:
+                priority, detail = Priority.HIGH, f"Past the limit for {prolonged_s:g} s"
+        elif limit.escalates and 100 * excess >= limits.severe_percent:
+            priority = Priority.HIGH
+            detail = "Far past the limit" if limit.scale else f"Over {limits.severe_percent:g}% past the limit"
+        return condition.update(now_s, Finding(Priority(priority), value, level, detail))

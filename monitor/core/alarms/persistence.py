@@ -16,13 +16,21 @@ class Persistence:
         self._checked_s = -math.inf
         self._found_s = self._well_s = 0.0
 
+    @property
+    def is_at_rest(self) -> bool:
+        return self._start_s is None
+
     def lasted_s(self, now_s: float, is_found: bool) -> float:
         """Call it only at moments that can be judged. It is 0 while there is no finding."""
+        if self._start_s is None and not is_found:
+            return 0.0
         step_s, self._checked_s = now_s - self._checked_s, now_s
         if step_s > LONGEST_BREAK_S:
             self._start_s = None
+        elif step_s > _LONGEST_STEP_S:
+            step_s = _LONGEST_STEP_S
         if not is_found:
-            self._well_s += min(step_s, _LONGEST_STEP_S)
+            self._well_s += step_s
             if self._well_s >= self._recovery_s:
                 self._start_s = None
             return 0.0
@@ -30,5 +38,5 @@ class Persistence:
         if self._start_s is None:
             self._start_s, self._found_s = now_s, 0.0
         else:
-            self._found_s += min(step_s, _LONGEST_STEP_S)
+            self._found_s += step_s
         return min(now_s - self._start_s, self._found_s / SEEN_SHARE)

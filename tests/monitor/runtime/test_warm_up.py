@@ -32,6 +32,7 @@ for scenario, profile, rate_hz, roles, duration_s in [
     ("preterm", "term", 200, ["eeg"], 100),
     ("healthy", "adult", 2000, ["ecg"], 60),
     ("healthy", "fetal-human", 125, ["abp"], 60),
+    ("labour", "fetal-human", 100, None, 1200),
 ]:
     made = Simulation(scenario, rate_hz=rate_hz, roles=roles, duration_s=duration_s)
     pipeline = Pipeline(made.channels, load_profile(profile))
