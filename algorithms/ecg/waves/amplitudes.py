@@ -32,12 +32,13 @@ def measure_amplitudes(beat_mv: Floats, noise_mv: Floats, bounds: Boundaries) ->
     if math.isnan(bounds.j):
         return Amplitudes()
     first, j = int(bounds.q_onset), math.ceil(bounds.j)
-    qrs_mv = float(np.ptp(beat_mv[first : j + 1]))
+    complex_mv = beat_mv[first : j + 1]
+    qrs_mv = float(complex_mv.max() - complex_mv.min())
     slow_mv = smoothed(np.array([beat_mv, noise_mv]), _ST_SMOOTHING)
     noise_level_mv = rms_length(slow_mv[1:])
     least_mv = max(_LEAST_WAVE * qrs_mv, _ABOVE_NOISE * noise_level_mv)
 
-    r = first + int(np.abs(beat_mv[first : j + 1]).argmax())
+    r = first + int(np.abs(complex_mv).argmax())
     back_mv = -np.sign(beat_mv[r]) * beat_mv[r : j + 1]
     s = r + int(back_mv.argmax()) if back_mv.max() > least_mv else math.nan
 

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats, Singles
+from algorithms.arrays import Floats, Ints, Singles
 from algorithms.blocks import TRIMMED_SHARE
+from algorithms.compiled import compiled
 from algorithms.ecg.waves.grid import WIDTH, points
 from algorithms.ecg.waves.history import History
 from algorithms.ecg.waves.mains import without_hum
+from algorithms.vectors import dot, mean, sorted_columns
 
 # A cut reaches a share of the cycle from the middle of the QRS complex, but within the fewest and most widths.
 _BEFORE = 0.5, 3.5, 5.0
@@ -69,54 +71,83 @@ def average_leads(history: History, times_s: Floats, cycle: Cycle) -> dict[int, 
 
 def _average_lead(beats_mv: Singles, cycle: Cycle) -> LeadAverage | None:
     """The trimmed mean of the whole, usual beats among the rows; None if there are too few."""
-    whole = np.isfinite(beats_mv.sum(axis=1))
-    if np.count_nonzero(whole) < _FEWEST_BEATS:
+    [whole] = np.isfinite(beats_mv.sum(axis=1)).nonzero()
+    if len(whole) < _FEWEST_BEATS:
         return None
-    beats_mv = without_hum(beats_mv[whole], cycle.centre, cycle.grid_hz)
+    beats_mv = without_hum(beats_mv.take(whole, axis=0), cycle.centre, cycle.grid_hz)
     qrs = slice(cycle.centre - _QRS_REACH, cycle.centre + _QRS_REACH)
-    usual = _concordance(beats_mv[:, qrs], cycle.intervals[whole]) > _LEAST_CONCORDANCE
-    if np.count_nonzero(usual) < _FEWEST_BEATS:
+    on_time = cycle.intervals[whole].argsort(kind="stable")[len(whole) // 2 :]
+    [usual] = (_concordance(beats_mv[:, qrs].copy(), on_time) > _LEAST_CONCORDANCE).nonzero()
+    if len(usual) < _FEWEST_BEATS:
         return None
-    beats_mv = _levelled(beats_mv[usual], cycle.places[whole][usual], cycle.centre)
+    beats_mv, kept = beats_mv.take(usual, axis=0), whole[usual]
+    _level(beats_mv, cycle.places[kept], cycle.centre)
     # Each beat's own baseline wander would decide what is trimmed, and count as noise, so all get their mean wander.
     slow_shapes = _slow_shapes(beats_mv.shape[1])
     wander_mv = beats_mv @ slow_shapes.T
-    shared_mv, wander_noise_mv = _trimmed_mean(wander_mv)
-    beats_mv -= (wander_mv - shared_mv.astype(np.float32)) @ slow_shapes
+    wander_noise_mv = _less_shared_wander(wander_mv)
+    beats_mv -= wander_mv @ slow_shapes
     mean_mv, noise_mv = _trimmed_mean(beats_mv)
-    # So few slow shapes may cancel by luck, so their noise is given the size of its standard error.
-    departures_mv = np.sort(np.abs(wander_mv - shared_mv), axis=0)[int(_WITHIN_ONE_SD * len(wander_mv))]
-    noise_mv += np.copysign(departures_mv / math.sqrt(len(wander_mv)), wander_noise_mv) @ slow_shapes
-    qrs_mv = float(np.ptp(mean_mv[qrs]))
+    noise_mv += wander_noise_mv @ slow_shapes
+    qrs_mv = float(mean_mv[qrs].max() - mean_mv[qrs].min())
     if qrs_mv < _FLAT_MV:
         return None
-    snr = math.log10(len(beats_mv) * float(mean_mv @ mean_mv) / float(np.vdot(beats_mv, beats_mv)))
-    return LeadAverage(mean_mv, noise_mv, qrs_mv, min(snr, 0.0), beats_mv, cycle.intervals[whole][usual])
+    snr = math.log10(len(beats_mv) * dot(mean_mv, mean_mv) / dot(beats_mv.ravel(), beats_mv.ravel()))
+    return LeadAverage(mean_mv, noise_mv, qrs_mv, min(snr, 0.0), beats_mv, cycle.intervals[kept])
 
 
-def _concordance(complexes_mv: Singles, intervals: Floats) -> Singles:
+@compiled
+def _concordance(complexes_mv: Singles, on_time: Ints) -> Floats:
     """From 1 down, as a complex departs in shape or size from the median of those that did not come early."""
-    complexes_mv = complexes_mv - complexes_mv.sum(axis=1, keepdims=True) / complexes_mv.shape[1]
-    on_time_mv = np.sort(complexes_mv[intervals.argsort(kind="stable")[len(intervals) // 2 :]], axis=0)
-    usual_mv = on_time_mv[len(on_time_mv) // 2]
-    powers = (complexes_mv * complexes_mv).sum(axis=1) + usual_mv @ usual_mv
-    return np.asarray(2 * (complexes_mv @ usual_mv) / (powers + _FLAT_MV**2))
+    count, length = complexes_mv.shape
+    on_time_mv, concordance = np.empty((len(on_time), length), np.float32), np.empty(count)
+    for beat in range(count):
+        level_mv = mean(complexes_mv[beat])
+        for point in range(length):
+            complexes_mv[beat, point] -= level_mv
+    for row in range(len(on_time)):
+        for point in range(length):
+            on_time_mv[row, point] = complexes_mv[on_time[row], point]
+    usual_mv = sorted_columns(on_time_mv)[len(on_time) // 2]
+    usual_power = dot(usual_mv, usual_mv)
+    for beat in range(count):
+        own_mv = complexes_mv[beat]
+        concordance[beat] = 2 * dot(own_mv, usual_mv) / (dot(own_mv, own_mv) + usual_power + _FLAT_MV**2)
+    return concordance
 
 
-def _levelled(beats_mv: Singles, places: Floats, centre: int) -> Singles:
-    """The beats less a baseline of straight lines from one PQ segment to the next."""
+@compiled
+def _level(beats_mv: Singles, places: Floats, centre: int) -> None:
+    """Subtract a baseline of straight lines from one PQ segment to the next."""
     first, stop = centre - _PQ_SEGMENT[0], centre - _PQ_SEGMENT[1]
-    levels_mv = beats_mv[:, first:stop].sum(axis=1) / (stop - first)
-    lines = np.zeros((len(beats_mv), 3), dtype=np.float32)  # each beat's level, and the slopes before and after it
-    lines[:, 0] = levels_mv
-    lines[1:, 1] = lines[:-1, 2] = (levels_mv[1:] - levels_mv[:-1]) / np.maximum(places[1:] - places[:-1], 1)
-    return np.asarray(beats_mv - lines @ _line_shapes(beats_mv.shape[1], (first + stop - 1) / 2))
+    knee, before = (first + stop - 1) / 2, 0.0
+    for beat in range(len(beats_mv)):
+        level_mv, after = mean(beats_mv[beat, first:stop]), 0.0
+        if beat + 1 < len(beats_mv):
+            after = (mean(beats_mv[beat + 1, first:stop]) - level_mv) / max(places[beat + 1] - places[beat], 1.0)
+        for point in range(beats_mv.shape[1]):
+            offset = np.int32(point) - knee  # a short integer, of which the processor converts several at once
+            beats_mv[beat, point] -= level_mv + offset * (before if offset < 0 else after)
+        before = after
 
 
-@cache
-def _line_shapes(length: int, knee: float) -> Singles:
-    offsets = np.arange(length, dtype=np.float32) - knee
-    return np.array([np.ones_like(offsets), np.minimum(offsets, 0), np.maximum(offsets, 0)])
+@compiled
+def _less_shared_wander(wander_mv: Singles) -> Singles:
+    """Leaves each beat's own share of each slow shape, and returns the noise in what they have in common.
+
+    So few shapes may cancel by luck, so that noise is given the size of its standard error.
+    """
+    count, shapes = wander_mv.shape
+    shared_mv, noise_mv = _trimmed_mean(wander_mv)
+    departures_mv = np.empty((count, shapes), np.float32)
+    for beat in range(count):
+        for shape in range(shapes):
+            wander_mv[beat, shape] -= shared_mv[shape]
+            departures_mv[beat, shape] = abs(wander_mv[beat, shape])
+    errors_mv: Singles = sorted_columns(departures_mv)[int(_WITHIN_ONE_SD * count)]
+    for shape in range(shapes):
+        errors_mv[shape] *= math.copysign(1 / math.sqrt(count), noise_mv[shape])
+    return errors_mv
 
 
 @cache
@@ -127,11 +158,19 @@ def _slow_shapes(length: int) -> Singles:
     return np.asarray(shapes / np.linalg.norm(shapes, axis=1, keepdims=True), dtype=np.float32)
 
 
+@compiled
 def _trimmed_mean(beats_mv: Singles) -> tuple[Floats, Floats]:
     """The mean of the middle 70% at each point, and the like mean with signs under which the ECG cancels."""
-    count, cut = len(beats_mv), int(TRIMMED_SHARE * len(beats_mv))
-    middle_mv = np.sort(beats_mv, axis=0)[cut : count - cut]
-    mean_mv = middle_mv.sum(axis=0) / len(middle_mv)
-    departures_mv = np.minimum(np.maximum(beats_mv, middle_mv[0]), middle_mv[-1]) - mean_mv
-    noise_mv = (departures_mv[::2].sum(axis=0) - departures_mv[1::2].sum(axis=0)) / len(middle_mv)
-    return mean_mv.astype(np.float64), noise_mv.astype(np.float64)
+    count, length = beats_mv.shape
+    cut, ranked_mv = int(TRIMMED_SHARE * count), sorted_columns(beats_mv)
+    mean_mv, noise_mv, share = np.zeros(length), np.zeros(length), 1 / (count - 2 * cut)
+    for rank in range(cut, count - cut):
+        for point in range(length):
+            mean_mv[point] += share * ranked_mv[rank, point]
+    lowest_mv, highest_mv = ranked_mv[cut], ranked_mv[count - cut - 1]
+    for beat in range(count):
+        weight = -share if beat % 2 else share
+        for point in range(length):
+            clipped_mv = min(max(beats_mv[beat, point], lowest_mv[point]), highest_mv[point])
+            noise_mv[point] += weight * (clipped_mv - mean_mv[point])
+    return mean_mv, noise_mv

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats, Singles
+from algorithms.compiled import compiled
 from algorithms.ecg.waves.features import STRIDE, wave_features
 from algorithms.ecg.waves.grid import fall_to, lengths, points, rms_length, slopes, smoothed
 from algorithms.ecg.waves.network import boundary_probabilities
@@ -41,10 +42,10 @@ def find_boundaries(beat_mv: Floats, noise_mv: Floats, centre: int, cycle: float
     p_probabilities, q_probabilities, j_probabilities, t_probabilities = boundary_probabilities(
         wave_features(beat_mv, centre, cycle), weights
     ).T
-    q_onset, j = _place(q_probabilities, 0, centre), _place(j_probabilities, centre)
+    q_onset, j = _place(q_probabilities, 0.0, float(centre)), _place(j_probabilities, float(centre), math.inf)
     if math.isnan(q_onset):
         return Boundaries(math.nan, math.nan, math.nan, math.nan, math.nan)
-    p_onset = _place(p_probabilities, 0, q_onset - _SHORTEST_PR)
+    p_onset = _place(p_probabilities, 0.0, q_onset - _SHORTEST_PR)
     next_p_onset = cycle + (q_onset - _USUAL_PR if math.isnan(p_onset) else p_onset)
     bounds = Boundaries(p_onset, q_onset, j, math.nan, next_p_onset)
     t_end = _t_end(t_probabilities, beat_mv, noise_mv, centre, bounds)
@@ -84,7 +85,7 @@ def _checked_t_end(beat_mv: Floats, noise_mv: Floats, j: int, t_end: float, boun
     first, end = max(j + points(0.5), int(t_end) - _LAST_OF_T), int(t_end)
     if end - first < 2:
         return math.nan
-    slow_mv = smoothed(np.vstack([beat_mv, noise_mv]), _T_SMOOTHING)
+    slow_mv = smoothed(np.concatenate((beat_mv, noise_mv)), _T_SMOOTHING)
     wave_mv, slow_noise_mv = slow_mv[: len(beat_mv)], slow_mv[len(beat_mv) :]
     distances_mv = lengths(wave_mv)
     fall_mv = lengths(wave_mv[:, first:end] - wave_mv[:, end, np.newaxis]).max()
@@ -101,12 +102,15 @@ def _checked_t_end(beat_mv: Floats, noise_mv: Floats, j: int, t_end: float, boun
     return t_end if distances_mv[int(t_end)] < _HIGHEST_END * distances_mv[j : int(t_end) + 1].max() else math.nan
 
 
-def _place(probabilities: Singles, earliest: float, latest: float = math.inf) -> float:
+@compiled
+def _place(probabilities: Singles, earliest: float, latest: float) -> float:
     """The centre of the likeliest stretch. A mean over all would fall between two candidates."""
-    near = np.correlate(probabilities, np.ones(2 * _NEAR + 1, dtype=np.float32), "same")
-    best = int(near.argmax())
-    if near[best] < _LEAST_PROBABILITY:
-        return math.nan
-    rows = np.arange(max(best - _NEAR, 0), min(best + _NEAR + 1, len(probabilities)))
-    place = STRIDE * float(rows @ probabilities[rows] / probabilities[rows].sum())
-    return place if earliest <= place <= latest else math.nan
+    likeliest = weighted = 0.0
+    for middle in range(len(probabilities)):
+        near = moment = 0.0
+        for row in range(max(middle - _NEAR, 0), min(middle + _NEAR + 1, len(probabilities))):
+            near, moment = near + probabilities[row], moment + row * probabilities[row]
+        if near > likeliest:
+            likeliest, weighted = near, moment
+    place = STRIDE * weighted / likeliest
+    return place if likeliest >= _LEAST_PROBABILITY and earliest <= place <= latest else math.nan

@@ -1,10 +1,13 @@
 """Beats are cut onto a grid of so many points a QRS width, on which a lamb's beat and an adult's look alike."""
 
+import math
 from functools import cache
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, plain
+from algorithms.compiled import compiled
+from algorithms.vectors import add_scaled
 
 WIDTH = 20  # points in the profile's QRS width
 
@@ -15,15 +18,25 @@ def points(widths: float) -> int:
 
 def smoothed(rows: Floats, sd_widths: float) -> Floats:
     """Each row under a centred Gaussian, which moves no wave and does not ring."""
-    taps = _gaussian(sd_widths * WIDTH)
-    reach = len(taps) // 2
-    padded = rows.take(np.arange(-reach, rows.shape[1] + reach), axis=1, mode="clip")
-    return np.array([np.correlate(row, taps) for row in padded])
+    return _convolved(plain(rows), _gaussian(sd_widths * WIDTH))
+
+
+@compiled
+def _convolved(rows: Floats, taps: Floats) -> Floats:
+    """The first and the last value go on beyond the ends."""
+    length, reach = rows.shape[1], len(taps) // 2
+    padded, result = np.empty(length + 2 * reach), np.zeros(rows.shape)
+    for row in range(len(rows)):
+        for point in range(len(padded)):
+            padded[point] = rows[row, min(max(point - reach, 0), length - 1)]
+        for lag in range(len(taps)):
+            add_scaled(result[row], taps[lag], padded[lag:])
+    return result
 
 
 def slopes(rows: Floats) -> Floats:
     """The change from point to point, centred."""
-    change = np.zeros_like(rows)
+    change = np.zeros(rows.shape)
     change[..., 1:-1] = (rows[..., 2:] - rows[..., :-2]) / 2
     return change
 
@@ -34,7 +47,7 @@ def lengths(rows: Floats) -> Floats:
 
 
 def rms_length(rows: Floats) -> float:
-    return float(np.sqrt(np.vdot(rows, rows) / rows.shape[1]))
+    return math.sqrt(np.vdot(rows, rows) / rows.shape[1])
 
 
 def fall_to(values: Floats, level: float) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from algorithms.arrays import Floats, Singles
+from algorithms.arrays import Floats, Singles, plain
 from algorithms.compiled import compiled
 
 _KEPT_S = 70.0  # 30 beats at 30 bpm, and the time that the beat detector may take to report them
@@ -29,8 +29,8 @@ class History:
             self.next_sample = sample
 
     def extend(self, ecg_mv: Floats) -> None:
-        # A copy has the one layout that is compiled, whatever the caller's was.
-        _store(np.array(ecg_mv, dtype=np.float64, order="C"), self.next_sample, self._factor, self._sums, self._ring)
+        for lead, row_mv in enumerate(ecg_mv):
+            self._sums[lead] = _store(plain(row_mv), self.next_sample, self._factor, self._sums[lead], self._ring[lead])
         self.next_sample += ecg_mv.shape[1]
 
     def cut(self, starts_s: Floats, length: int) -> Singles:
@@ -43,17 +43,17 @@ class History:
 
 
 @compiled
-def _store(ecg_mv: Floats, first_sample: int, factor: int, sums: Floats, ring: Singles) -> None:
-    for lead in range(len(ecg_mv)):
-        total, count, slot = sums[lead], first_sample % factor, first_sample // factor % ring.shape[1]
-        for sample in ecg_mv[lead]:
-            total += sample
-            count += 1
-            if count == factor:
-                # No ECG reaches a kilovolt, and squares of what does would overflow.
-                ring[lead, slot] = total / factor if abs(total) < 1e6 else np.nan
-                total, count, slot = 0.0, 0, slot + 1 if slot + 1 < ring.shape[1] else 0
-        sums[lead] = total
+def _store(ecg_mv: Floats, first_sample: int, factor: int, total: float, ring: Singles) -> float:
+    """Takes and returns the sum of the block under way."""
+    count, slot, share = first_sample % factor, first_sample // factor % len(ring), 1 / factor
+    for sample in ecg_mv:
+        total += sample
+        count += 1
+        if count == factor:
+            # No ECG reaches a kilovolt, and squares of what does would overflow.
+            ring[np.uint64(slot)] = share * total if abs(total) < 1e6 else np.nan
+            total, count, slot = 0.0, 0, slot + 1 if slot + 1 < len(ring) else 0
+    return total
 
 
 @compiled
@@ -61,18 +61,22 @@ def _interpolate(ring: Singles, stored: int, starts: Floats, step: float, cuts: 
     """Catmull-Rom, so that beats line up to a fraction of a sample without being blunted."""
     size, length = ring.shape[1], cuts.shape[2]
     span = np.empty(int(step * length) + 5)
+    linear, square, cubic = np.empty(len(span)), np.empty(len(span)), np.empty(len(span))
     for beat, start in enumerate(starts):
         first = int(np.floor(start)) - 1
         if first < 0 or first < stored - size or first + len(span) > stored:
             continue
         for lead in range(len(ring)):
+            # The cubic between each two samples, from the second on, so that each point only has to look one up.
             slot = first % size
             for i in range(len(span)):
-                span[i] = ring[lead, slot]
+                span[i] = ring[lead, np.uint64(slot)]
                 slot = slot + 1 if slot + 1 < size else 0
+            for i in range(len(span) - 3):
+                a, b, c, d = span[i], span[i + 1], span[i + 2], span[i + 3]
+                linear[i], square[i], cubic[i] = c - a, 2 * a - 5 * b + 4 * c - d, 3 * (b - c) + d - a
             for point in range(length):
                 at = start - first + step * point
-                i = int(at)
-                a, b, c, d, t = span[i - 1], span[i], span[i + 1], span[i + 2], at - i
-                cubic = 2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)
-                cuts[lead, beat, point] = b + 0.5 * t * (c - a + t * cubic)
+                t, piece = at - np.floor(at), np.uint64(int(at) - 1)  # unsigned spares the check for a negative index
+                rise = 0.5 * t * (linear[piece] + t * (square[piece] + t * cubic[piece]))
+                cuts[lead, beat, point] = span[np.uint64(int(at))] + rise

@@ -1,11 +1,14 @@
 """Takes hum out of single beats by subtracting it. A notch would ring just where the QRS complex begins and ends."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from algorithms.arrays import Singles
+from algorithms.compiled import compiled
 from algorithms.ecg.waves.grid import points
+from algorithms.vectors import add_scaled, dot
 
 _MAINS_HZ = (50.0, 60.0)
 _QRS_REACH = points(0.9)
@@ -16,10 +19,24 @@ def without_hum(beats_mv: Singles, centre: int, grid_hz: float) -> Singles:
     """One lead's beats, a row each, less the 50 and 60 Hz that fit each outside its QRS complex."""
     fit, waves = _model(beats_mv.shape[1], centre, grid_hz)
     amplitudes_mv = beats_mv @ fit
-    cleaned_mv = np.asarray(beats_mv - amplitudes_mv @ waves, dtype=np.float32)
-    qrs_mv = np.ptp(cleaned_mv[:, centre - _QRS_REACH : centre + _QRS_REACH].sum(axis=0)) / len(beats_mv)
-    hum_mv = np.sqrt(np.vdot(amplitudes_mv, amplitudes_mv) / len(beats_mv))
-    return cleaned_mv if hum_mv > _LEAST_HUM * qrs_mv else beats_mv
+    is_humming = _is_humming(beats_mv, amplitudes_mv, waves, centre)
+    return np.asarray(beats_mv - amplitudes_mv @ waves) if is_humming else beats_mv
+
+
+@compiled
+def _is_humming(beats_mv: Singles, amplitudes_mv: Singles, waves: Singles, centre: int) -> bool:
+    count, first = len(beats_mv), centre - _QRS_REACH
+    complex_mv = np.zeros(2 * _QRS_REACH)  # the mean one, without the hum
+    for beat in range(count):
+        add_scaled(complex_mv, 1 / count, beats_mv[beat, first:])
+        for wave in range(len(waves)):
+            add_scaled(complex_mv, -amplitudes_mv[beat, wave] / count, waves[wave, first:])
+    lowest_mv, highest_mv, power_mv2 = math.inf, -math.inf, 0.0
+    for value_mv in complex_mv:
+        lowest_mv, highest_mv = min(lowest_mv, value_mv), max(highest_mv, value_mv)
+    for beat in range(count):
+        power_mv2 += dot(amplitudes_mv[beat], amplitudes_mv[beat])
+    return math.sqrt(power_mv2 / count) > _LEAST_HUM * (highest_mv - lowest_mv)
 
 
 @lru_cache(maxsize=256)

@@ -3,9 +3,11 @@
 import numpy as np
 
 from algorithms.arrays import Floats
+from algorithms.compiled import compiled
 from algorithms.ecg.waves.averaging import LeadAverage
 from algorithms.ecg.waves.boundaries import Boundaries
 from algorithms.ecg.waves.grid import points, slopes, smoothed
+from algorithms.vectors import add_scaled, dot
 
 _SMOOTHING = 0.08  # widths
 _BEFORE_Q = points(0.15)
@@ -18,15 +20,32 @@ def pr_departures(lead: LeadAverage, bounds: Boundaries) -> Floats:
 
     The beats are aligned on their QRS complexes, so that is how much earlier their P comes.
     """
-    wave = slice(int(bounds.p_onset), int(bounds.q_onset) - _BEFORE_Q)
-    if wave.stop - wave.start < _SHORTEST_P:
+    first, stop = int(bounds.p_onset), int(bounds.q_onset) - _BEFORE_Q
+    if stop - first < _SHORTEST_P:
         return np.empty(0)
-    # A small shift adds the wave's slope to it. What a level, a tilt or another size would add is left out of that.
     shape = smoothed(lead.mean_mv[np.newaxis], _SMOOTHING)[0] / lead.qrs_mv
-    others = np.array([np.ones(wave.stop - wave.start), np.arange(wave.stop - wave.start), shape[wave]]).T
-    slope = slopes(shape)[wave]
-    slope -= others @ np.linalg.lstsq(others, slope, rcond=None)[0]
-    power = float(slope @ slope)
+    slope = slopes(shape)[first:stop]
+    _leave_only_shift(slope, shape[first:stop])
+    power = dot(slope, slope)
     if power < _LEAST_SLOPE_POWER:
         return np.empty(0)
-    return np.asarray((lead.beats_mv[:, wave] - lead.mean_mv[wave]) @ slope / (power * lead.qrs_mv))
+    return np.asarray((lead.beats_mv[:, first:stop] - lead.mean_mv[first:stop]) @ slope / (power * lead.qrs_mv))
+
+
+@compiled
+def _leave_only_shift(slope: Floats, wave: Floats) -> None:
+    """A small shift adds the wave's slope to it. Take from that what a level, a tilt or another size would add."""
+    level, tilt = np.empty(len(wave)), np.empty(len(wave))
+    for point in range(len(wave)):
+        level[point], tilt[point] = 1.0, point - (len(wave) - 1) / 2
+    for other in (level, tilt):
+        _take_out(wave, other)
+        _take_out(slope, other)
+    _take_out(slope, wave)
+
+
+@compiled
+def _take_out(row: Floats, other: Floats) -> None:
+    power = dot(other, other)
+    if power > 0:
+        add_scaled(row, -dot(row, other) / power, other)

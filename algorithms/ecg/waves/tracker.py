@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from operator import attrgetter
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.arrays import Floats
 from algorithms.blocks import Blocks, trimmed_mean
 from algorithms.checks import as_rows, first_sample, require_leads, require_rate, require_settings
 from algorithms.ecg.beats import LOWEST_RATE_HZ, Beat
@@ -88,12 +88,12 @@ class WaveTracker:
         return averages
 
     def _average(self, block: list[Beat]) -> AveragedBeat:
-        times_s, rr_ms = np.array([beat.time_s for beat in block]), np.array([beat.rr_ms for beat in block])
-        typical_ms, last = trimmed_mean(rr_ms.tolist()), block[-1]
+        times_s, rr_ms = np.array([beat.time_s for beat in block]), [beat.rr_ms for beat in block]
+        typical_ms, last = trimmed_mean(rr_ms), block[-1]
         result = AveragedBeat(
             block[0].time_s, last.time_s, last.known_s, 60_000 / typical_ms, _variability_bpm(rr_ms), typical_ms
         )
-        cycle = cycle_of(times_s, rr_ms, self._grid_hz)
+        cycle = cycle_of(times_s, np.array(rr_ms), self._grid_hz)
         averages = average_leads(self._history, times_s, cycle)
         passed = {row: lead for row, lead in averages.items() if lead.snr >= self._settings.lowest_snr}
         if not passed:
@@ -117,7 +117,7 @@ class WaveTracker:
         if math.isnan(bounds.q_onset):
             return result
         q_onset = int(bounds.q_onset)
-        waveform_mv = shown.mean_mv - shown.mean_mv[max(q_onset - 2, 0) : q_onset + 1].mean()
+        waveform_mv = shown.mean_mv - fmean(shown.mean_mv[max(q_onset - 2, 0) : q_onset + 1].tolist())
         # T/QRS must not rest on an end that may yet be withheld.
         tops = measure_amplitudes(
             waveform_mv, shown.noise_mv, bounds._replace(t_end=math.nan) if bounds.t_is_low else bounds
@@ -158,11 +158,13 @@ class WaveTracker:
         return result
 
 
-def _variability_bpm(rr_ms: Floats) -> float:
+def _variability_bpm(rr_ms: list[float]) -> float:
     """The SD of the rates of the intervals that are like their neighbours; NaN if too few are."""
-    firsts = np.minimum(np.maximum(np.arange(len(rr_ms)) - _NEIGHBOURS // 2, 0), len(rr_ms) - _NEIGHBOURS)
-    local_ms = np.sort(rr_ms[firsts[:, np.newaxis] + np.arange(_NEIGHBOURS)])[:, _NEIGHBOURS // 2]
-    regular_ms = rr_ms[np.abs(rr_ms - local_ms) <= _MOST_DEPARTURE * local_ms]
-    if len(regular_ms) < _LEAST_REGULAR_SHARE * len(rr_ms):
+    half = _NEIGHBOURS // 2
+    medians_ms = [sorted(rr_ms[first : first + _NEIGHBOURS])[half] for first in range(len(rr_ms) - 2 * half)]
+    pairs = zip(rr_ms, half * medians_ms[:1] + medians_ms + half * medians_ms[-1:], strict=True)
+    rates_bpm = [60_000 / own_ms for own_ms, local_ms in pairs if abs(own_ms - local_ms) <= _MOST_DEPARTURE * local_ms]
+    if len(rates_bpm) < _LEAST_REGULAR_SHARE * len(rr_ms):
         return math.nan
-    return float((60_000 / regular_ms).std(ddof=1))
+    count = len(rates_bpm)
+    return math.dist(rates_bpm, count * [sum(rates_bpm) / count]) / math.sqrt(count - 1)

@@ -22,7 +22,7 @@ def picture(beat: AveragedBeat) -> Json:
     return facts | {
         "start_ms": beat.waveform_start_ms,
         "step_ms": 1000 / beat.waveform_rate_hz,
-        "uv": [round(uv, 1) if math.isfinite(uv) else None for uv in (1000 * beat.waveform_mv).tolist()],
+        "uv": [uv if math.isfinite(uv) else None for uv in (1000 * beat.waveform_mv).round(1).tolist()],
         "marks_ms": {mark: round(at_ms, 1) for mark, at_ms in marks_ms.items() if math.isfinite(at_ms)},
     }
 

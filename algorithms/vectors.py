@@ -1,0 +1,57 @@
+"""Steps on whole rows, for compiled code. Numba takes far longer to compile NumPy's forms, which also copy."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from algorithms.arrays import Singles
+from algorithms.compiled import compiled, compiled_sum
+
+Row = NDArray[np.floating[Any]]
+
+
+@compiled_sum
+def dot(row: Row, other: Row) -> float:
+    """Summed in double precision, over the length of the first."""
+    total = 0.0
+    for i in range(len(row)):
+        total += row[i] * other[i]
+    return total
+
+
+@compiled_sum
+def mean(row: Row) -> float:
+    total = 0.0
+    for i in range(len(row)):
+        total += row[i]
+    return total / len(row)
+
+
+@compiled
+def add_scaled(target: Row, factor: float, row: Row) -> None:
+    for i in range(len(target)):
+        target[i] += factor * row[i]
+
+
+@compiled
+def sorted_columns(rows: Singles) -> Singles:
+    """For a few rows without NaN. Batcher's merge sort compares fixed pairs of rows, so all columns go at once."""
+    ranked, count, run = rows.copy(), len(rows), 1
+    while run < count:
+        gap = run
+        while gap:
+            for first in range(gap % run, count - gap, 2 * gap):
+                for row in range(first, min(first + gap, count - gap)):
+                    if row ^ (row + gap) < 2 * run:  # both lie in the two runs that are being merged
+                        _put_in_order(ranked, row, row + gap)
+            gap //= 2
+        run *= 2
+    return ranked
+
+
+@compiled
+def _put_in_order(rows: Singles, lower: int, upper: int) -> None:
+    for i in range(rows.shape[1]):
+        one, other = rows[lower, i], rows[upper, i]
+        rows[lower, i], rows[upper, i] = one if one < other else other, other if one < other else one
