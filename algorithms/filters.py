@@ -1,12 +1,13 @@
-"""Streaming filters for one channel. Each gives the same bits however its input is cut, and NaN for what is missing."""
+"""Streaming filters. Each gives the same bits however its input is cut, and NaN for what is missing."""
 
 from typing import Literal
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, plain
 from algorithms.compiled import compiled
 from algorithms.filter_design import low_pass_taps, settled_state
+from algorithms.vectors import add_scaled
 
 
 class BlockMean:
@@ -19,7 +20,7 @@ class BlockMean:
 
     def apply(self, samples: Floats) -> Floats:
         """One value for each block that these samples complete; NaN if any sample in it is not finite."""
-        means, self._count, self._total = _block_means(_plain(samples), self._factor, self._count, self._total)
+        means, self._count, self._total = _block_means(plain(samples), self._factor, self._count, self._total)
         return means
 
 
@@ -30,7 +31,7 @@ class FirFilter:
     """
 
     def __init__(self, taps: Floats) -> None:
-        self._taps = _plain(taps)
+        self._taps = plain(taps)
         self._history: Floats | None = None
         self.delay_samples = (len(taps) - 1) / 2
 
@@ -40,20 +41,21 @@ class FirFilter:
             return np.empty(0)
         if self._history is None:
             self._history = np.full(len(self._taps) - 1, samples[0], dtype=np.float64)
-        return _convolve(_plain(samples), self._taps, self._history)
+        return _convolve(plain(samples), self._taps, self._history)
 
 
 class IirFilter:
     """Second-order sections, as SciPy designs them, primed from the first sample and again after each gap."""
 
-    def __init__(self, sections: Floats) -> None:
-        self._sections = _plain(sections)
+    def __init__(self, sections: Floats, rows: int = 1) -> None:
+        self._sections = plain(sections)
         self._settled = settled_state(self._sections)
-        self._state = np.full_like(self._settled, np.nan)
+        self._states = np.full((rows, *self._settled.shape), np.nan)
 
     def apply(self, samples: Floats) -> Floats:
-        """One value for each sample; NaN where the sample is not finite."""
-        return _run_sections(_plain(samples), self._sections, self._settled, self._state)
+        """One value for each sample; NaN where the sample is not finite. Several rows lie along the first axis."""
+        rows = plain(samples).reshape(len(self._states), -1)
+        return _run_sections(rows, self._sections, self._settled, self._states).reshape(samples.shape)
 
 
 def low_pass(rate_hz: float, cutoff_hz: float, span_s: float) -> FirFilter:
@@ -71,12 +73,7 @@ def butterworth(kind: Literal["low", "high"], order: int, cutoff_hz: float, rate
     sections = np.array(
         [[*zeros, 1 + each + warped**2, 2 * (warped**2 - 1), 1 - each + warped**2] for each in dampings]
     )
-    return _plain(sections / sections[:, 3:4])
-
-
-def _plain(samples: Floats) -> Floats:
-    """One type and layout, so that each loop is compiled once."""
-    return np.ascontiguousarray(samples, dtype=np.float64)
+    return plain(sections / sections[:, 3:4])
 
 
 @compiled
@@ -96,32 +93,39 @@ def _block_means(samples: Floats, factor: int, count: int, total: float) -> tupl
 def _convolve(samples: Floats, taps: Floats, history: Floats) -> Floats:
     kept = len(history)
     joined = np.empty(kept + len(samples))
-    for i in range(len(joined)):
-        value = history[i] if i < kept else samples[i - kept]
-        joined[i] = value if np.isfinite(value) else np.nan
+    for i in range(kept):
+        joined[i] = history[i] if np.isfinite(history[i]) else np.nan
+    new = joined[kept:]
+    for i in range(len(samples)):
+        new[i] = samples[i] if np.isfinite(samples[i]) else np.nan
     output = np.zeros(len(samples))
     # With the taps outermost the inner loop vectorises, yet each output is summed in one fixed order.
-    for lag in range(len(taps)):
-        tap, delayed = taps[lag], joined[kept - lag :]
+    in_fours = len(taps) // 4 * 4
+    for lag in range(0, in_fours, 4):
+        a, b, c, d, delayed = taps[lag], taps[lag + 1], taps[lag + 2], taps[lag + 3], joined[kept - lag - 3 :]
         for i in range(len(output)):
-            output[i] += tap * delayed[i]
+            output[i] = output[i] + a * delayed[i + 3] + b * delayed[i + 2] + c * delayed[i + 1] + d * delayed[i]
+    for lag in range(in_fours, len(taps)):
+        add_scaled(output, taps[lag], joined[kept - lag :])
     for i in range(kept):
         history[i] = joined[len(samples) + i]
     return output
 
 
 @compiled
-def _run_sections(samples: Floats, sections: Floats, settled: Floats, state: Floats) -> Floats:
-    output = np.empty(len(samples))
-    for i, sample in enumerate(samples):
-        value = sample if np.isfinite(sample) else np.nan
-        if np.isnan(state[0, 0]):
+def _run_sections(rows: Floats, sections: Floats, settled: Floats, states: Floats) -> Floats:
+    output = np.empty(rows.shape)
+    for row in range(len(rows)):
+        state = states[row]
+        for i in range(rows.shape[1]):
+            value = rows[row, i] if np.isfinite(rows[row, i]) else np.nan
+            if np.isnan(state[0, 0]):
+                for k in range(len(sections)):
+                    state[k, 0], state[k, 1] = settled[k, 0] * value, settled[k, 1] * value
             for k in range(len(sections)):
-                state[k, 0], state[k, 1] = settled[k, 0] * value, settled[k, 1] * value
-        for k in range(len(sections)):
-            filtered = sections[k, 0] * value + state[k, 0]
-            state[k, 0] = sections[k, 1] * value - sections[k, 4] * filtered + state[k, 1]
-            state[k, 1] = sections[k, 2] * value - sections[k, 5] * filtered
-            value = filtered
-        output[i] = value
+                filtered = sections[k, 0] * value + state[k, 0]
+                state[k, 0] = sections[k, 1] * value - sections[k, 4] * filtered + state[k, 1]
+                state[k, 1] = sections[k, 2] * value - sections[k, 5] * filtered
+                value = filtered
+            output[row, i] = value
     return output

@@ -35,6 +35,20 @@ def add_scaled(target: Row, factor: float, row: Row) -> None:
 
 
 @compiled
+def has_flat_stretch(row: Row, repeats: int) -> bool:
+    """Whether so many values in succession, one or more, equal the one before."""
+    last = repeats
+    while last < len(row):  # looks back from where one would end, and so skips nearly all of a lively signal
+        first = last
+        while first > last - repeats and row[first] == row[first - 1]:
+            first -= 1
+        if first == last - repeats:
+            return True
+        last = first + repeats
+    return False
+
+
+@compiled
 def sorted_columns(rows: Singles) -> Singles:
     """For a few rows without NaN. Batcher's merge sort compares fixed pairs of rows, so all columns go at once."""
     ranked, count, run = rows.copy(), len(rows), 1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.eeg.seconds import RATE_HZ, Seconds, filtered_rows
+from algorithms.eeg.seconds import RATE_HZ, Seconds
 from algorithms.eeg.windows import SOUND_SHARE, TICKS_HZ, RunningMean, Windows
 from algorithms.filters import IirFilter, butterworth
 
@@ -63,13 +63,13 @@ class RecentMargins:
 
 class Aeeg:
     def __init__(self, count: int) -> None:
-        self._filters = [IirFilter(asymmetric_sections()) for _ in range(count)]
+        self._filter = IirFilter(asymmetric_sections(), count)
         self._smoothing = RunningMean(_SMOOTHING_S, count)
         self._epochs = Windows(EPOCH_S, count, TICKS_HZ)
         self._recent = [RecentMargins() for _ in range(count)]
 
     def add(self, seconds: Seconds, known_s: Callable[[int], float]) -> list[Margins]:
-        rectified = np.abs(filtered_rows(self._filters, seconds.settling_uv))
+        rectified = np.abs(self._filter.apply(seconds.settling_uv))
         amplitudes = math.pi * self._smoothing.apply(rectified)  # a rectified sine's mean is 1 / pi of its height
         amplitudes[np.isnan(seconds.wave_uv[:, :, 0])] = np.nan
         return [

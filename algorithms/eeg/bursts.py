@@ -1,5 +1,6 @@
 """Bursts and interbursts, and what each minute holds of them."""
 
+import math
 from collections.abc import Callable
 from enum import IntEnum
 from statistics import fmean, median
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from algorithms.arrays import Floats, Ints
+from algorithms.compiled import compiled
 from algorithms.eeg.seconds import DELAY_S, RATE_HZ, Seconds
 from algorithms.eeg.spectra import SEGMENT_S, BandPowers, band_powers
 from algorithms.eeg.windows import SOUND_SHARE, TICKS_HZ, Windows, runs_of
@@ -51,7 +53,7 @@ class BurstMinute(NamedTuple):
 
 class BurstTracker:
     def __init__(self, count: int, threshold_uv: float) -> None:
-        self._threshold_uv = threshold_uv
+        self._threshold_uv = float(threshold_uv)
         self._waves, self._levels = Windows(MINUTE_S, count, RATE_HZ), Windows(MINUTE_S, 1, TICKS_HZ)
         self._level, self._since_tick, self._start_was_seen = Level.UNKNOWN, 0, False
         self._next_second = 0
@@ -80,9 +82,11 @@ class BurstTracker:
         return [*results, *self._follow(seconds.first + done, levels[done:], known_s)]
 
     def _follow(self, first: int, levels: Ints, known_s: Callable[[int], float]) -> list[Period]:
-        periods, ticks = [], np.concatenate(([self._level], levels.ravel()))
-        for change in np.flatnonzero(ticks[1:] != ticks[:-1]).tolist():
-            tick, level = first * TICKS_HZ + change, Level(ticks[change + 1])
+        periods = []
+        for tick, value in enumerate(levels.ravel().tolist(), first * TICKS_HZ):
+            if value == self._level:
+                continue
+            level = Level(value)
             seen = Level.UNKNOWN not in (level, self._level)
             if seen and self._start_was_seen and _counts(self._level, (tick - self._since_tick) / TICKS_HZ):
                 start_s, end_s = (round(each / TICKS_HZ - _LATE_S, 2) for each in (self._since_tick, tick))
@@ -119,12 +123,21 @@ class BurstTracker:
         return sum(ticks for ticks, before in runs if ticks + before > shortest_s * TICKS_HZ) / TICKS_HZ
 
 
+@compiled
 def _levels(envelopes_uv: Floats, threshold_uv: float) -> Ints:
     """Of two derivations both must agree; of more, a share suffices for a burst and a few may spoil the quiet."""
-    sound, above = np.isfinite(envelopes_uv).sum(axis=0), (envelopes_uv > threshold_uv).sum(axis=0)
-    needed = np.minimum(sound, np.maximum(2, np.ceil(BURSTING_SHARE * sound)))
-    levels = np.where(above >= needed, Level.ACTIVE, np.where(2 * above < needed, Level.QUIET, Level.BETWEEN))
-    return np.where(2 * sound > len(envelopes_uv), levels, Level.UNKNOWN)
+    rows, seconds, _ = envelopes_uv.shape
+    levels = np.empty((seconds, TICKS_HZ), np.int64)
+    for second in range(seconds):
+        for tick in range(TICKS_HZ):
+            sound = above = 0
+            for row in range(rows):
+                sound += math.isfinite(envelopes_uv[row, second, tick])
+                above += envelopes_uv[row, second, tick] > threshold_uv
+            needed = min(sound, max(2, math.ceil(BURSTING_SHARE * sound)))
+            level = Level.ACTIVE if above >= needed else Level.QUIET if 2 * above < needed else Level.BETWEEN
+            levels[second, tick] = (level if 2 * sound > rows else Level.UNKNOWN).value
+    return levels
 
 
 def _counts(level: Level, length_s: float) -> bool:

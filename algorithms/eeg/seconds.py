@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats
-from algorithms.compiled import compiled, compiled_sum
+from algorithms.arrays import Floats, plain
+from algorithms.compiled import compiled
 from algorithms.filters import IirFilter, butterworth
+from algorithms.vectors import dot, has_flat_stretch, mean
 
 RATE_HZ = 128
 SPAN_S = 0.24  # of the low-pass: flat up to 32 Hz, and 60 dB down from 48 Hz, so it is the mains filter too
@@ -33,7 +34,7 @@ class Conditioner:
     def __init__(self, rate_hz: float, count: int, artefact_uv: float) -> None:
         self._rate_hz, self._artefact_uv = rate_hz, artefact_uv
         self._taps = _resampling_taps(rate_hz)
-        self._high_passes = [IirFilter(butterworth("high", 4, _HIGH_PASS_HZ, RATE_HZ)) for _ in range(count)]
+        self._high_pass = IirFilter(butterworth("high", 4, _HIGH_PASS_HZ, RATE_HZ), count)
         self._was_bad = np.ones((count, 1), dtype=np.bool_)
         self._pieces: list[Floats] = []
         self._start_at(0)
@@ -46,12 +47,12 @@ class Conditioner:
         """The seconds that these samples complete, if any."""
         if start_sample is not None and start_sample != self._next_sample:
             self._start_at(start_sample)
-        if samples.shape[1]:
-            self._pieces.append(np.array(samples, dtype=np.float64, order="C"))
-            self._next_sample += samples.shape[1]
+        self._next_sample += samples.shape[1]
         if self._next_sample <= self._last_sample(self._second + 1):
+            if samples.shape[1]:
+                self._pieces.append(np.array(samples, dtype=np.float64))
             return None
-        first, raw = self._second, np.concatenate(self._pieces, axis=1)
+        first, raw = self._second, plain(np.concatenate((*self._pieces, samples), axis=1))
         origin = self._next_sample - raw.shape[1]
         while self._next_sample > self._last_sample(self._second + 1):
             self._second += 1
@@ -62,7 +63,7 @@ class Conditioner:
 
     def _start_at(self, sample: int) -> None:
         self._next_sample, self._second = sample, int(sample / self._rate_hz)
-        self._pieces = [np.full((len(self._high_passes), sample - self._first_sample(self._second)), np.nan)]
+        self._pieces = [np.full((len(self._was_bad), sample - self._first_sample(self._second)), np.nan)]
 
     def _first_sample(self, start_s: int) -> int:
         return math.floor(start_s * self._rate_hz) - int(self._taps.shape[1])
@@ -71,15 +72,10 @@ class Conditioner:
         return math.ceil(end_s * self._rate_hz)
 
     def _filtered(self, first: int, resampled: Floats) -> Seconds:
-        settling = filtered_rows(self._high_passes, resampled)
+        settling = self._high_pass.apply(resampled)
         bad = np.concatenate((self._was_bad, np.isnan(resampled[:, :, 0])), axis=1)
         self._was_bad = bad[:, -1:].copy()
         return Seconds(first, np.where(bad[:, :-1, np.newaxis], np.nan, settling), settling)
-
-
-def filtered_rows(filters: list[IirFilter], seconds: Floats) -> Floats:
-    rows = [each.apply(row.ravel()) for each, row in zip(filters, seconds, strict=True)]
-    return np.array(rows).reshape(seconds.shape)
 
 
 def _resampling_taps(rate_hz: float) -> Floats:
@@ -104,7 +100,7 @@ def _resample(
                 position = (second + (k + 1) / RATE_HZ) * rate_hz
                 end, fraction = int(position) + 1 - origin, position - int(position)
                 under_taps = raw[row, end - length : end]
-                wave[k] = _dot(under_taps, taps[int(fraction * places)])
+                wave[k] = dot(under_taps, taps[int(fraction * places)])
                 middle = length - 1 + fraction - DELAY_S * rate_hz
                 before, after = under_taps[int(middle)], under_taps[int(middle) + 1]
                 removed += (before + (middle - int(middle)) * (after - before) - wave[k]) ** 2
@@ -114,26 +110,15 @@ def _resample(
     return output
 
 
-@compiled_sum
-def _dot(samples: Floats, taps: Floats) -> float:
-    total = 0.0
-    for i in range(len(taps)):
-        total += samples[i] * taps[i]
-    return total
-
-
 @compiled
 def _is_usable(raw: Floats, wave: Floats, interference_uv: float, flat_samples: float, artefact_uv: float) -> bool:
-    mean = squares = 0.0
+    level_uv, squares, too_far = mean(wave), 0.0, 0
     for value in wave:
-        mean += value / RATE_HZ
-    for value in wave:
-        squares += (value - mean) ** 2
+        squares += (value - level_uv) ** 2
     limit_uv = artefact_uv * (_POOR_CONTACT_SHARE if interference_uv > _INTERFERENCE_UV else 1.0)
-    unchanged, last = 0, math.nan
-    for value in raw:
-        unchanged, last = unchanged + 1 if value == last else 0, value
-        if unchanged >= flat_samples or not abs(value - mean) <= limit_uv:
-            return False
+    for i in range(len(raw)):
+        too_far += not abs(raw[i] - level_uv) <= limit_uv
+    if too_far or has_flat_stretch(raw, math.ceil(flat_samples)):
+        return False
     rms_uv = math.sqrt(squares / RATE_HZ)
     return rms_uv > _DEAD_UV and interference_uv < max(_INTERFERENCE_UV, _INTERFERENCE_RATIO * rms_uv)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from algorithms.arrays import Floats
 from algorithms.eeg.seconds import RATE_HZ, Seconds
@@ -19,6 +20,7 @@ _EDGE_SHARE = 0.9
 
 _LENGTH = SEGMENT_S * RATE_HZ
 _HAMMING = np.hamming(_LENGTH + 1)[:-1]
+_TAPER = _HAMMING * math.sqrt(2 / (_LENGTH * (_HAMMING**2).sum()))
 _BIN_ENDS_HZ = (np.arange(_LENGTH // 2 + 1) + 0.5) / SEGMENT_S
 
 
@@ -52,8 +54,7 @@ class EdgeTracker:
 
 def band_powers(segments: Floats) -> BandPowers | None:
     """Of the mean spectrum of the usable ones among (..., sample) segments."""
-    spectra = _usable(_spectra(segments.reshape(-1, _LENGTH)))
-    if not len(spectra):
+    if not segments.size or not len(spectra := _usable(_spectra(segments.reshape(-1, _LENGTH)))):
         return None
     below = spectra.mean(axis=0).cumsum()
     at_limits = np.interp(list(BANDS_HZ.values()), _BIN_ENDS_HZ, below)
@@ -62,8 +63,9 @@ def band_powers(segments: Floats) -> BandPowers | None:
 
 def _spectra(segments: Floats) -> Floats:
     """µV² in each bin."""
-    transform = np.fft.rfft(segments * _HAMMING)
-    return np.asarray((transform.real**2 + transform.imag**2) * (2 / (_LENGTH * (_HAMMING**2).sum())))
+    parts = fft.rfft(segments * _TAPER, overwrite_x=True).view(np.float64)
+    parts *= parts
+    return np.asarray(parts[..., ::2] + parts[..., 1::2])
 
 
 def _usable(spectra: Floats) -> Floats:

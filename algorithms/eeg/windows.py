@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from algorithms.arrays import Flags, Floats
+from algorithms.arrays import Flags, Floats, plain
+from algorithms.compiled import compiled
 from algorithms.eeg.seconds import RATE_HZ
+from algorithms.vectors import add_scaled
 
 TICKS_HZ = 16  # the rate of amplitudes and envelopes
 SOUND_SHARE = 0.6  # of a window, for it to have a value
+_PER_TICK = RATE_HZ // TICKS_HZ
 
 
 class Windows:
@@ -33,27 +36,34 @@ class Windows:
 
 
 class RunningMean:
-    """The mean of the last `span_s`, at `TICKS_HZ`. The span holds a power of two of those ticks."""
+    """The mean of the last `span_s`, at `TICKS_HZ`."""
 
     def __init__(self, span_s: float, rows: int) -> None:
         self._recent = np.full((rows, round(span_s * TICKS_HZ) - 1), np.nan)
 
     def apply(self, seconds: Floats) -> Floats:
-        rows, kept = self._recent.shape
-        per_tick = RATE_HZ // TICKS_HZ
-        ticks = _pair_sums(seconds.reshape(rows, -1), per_tick)
-        sums = np.concatenate((self._recent, ticks), axis=1)
-        self._recent = sums[:, -kept:].copy()
-        reach = 1
-        while reach <= kept:  # doubling, unlike a cumulative sum, gives the same bits wherever the input was cut
-            sums, reach = sums[:, reach:] + sums[:, :-reach], 2 * reach
-        return sums.reshape(rows, -1, TICKS_HZ) / (reach * per_tick)
+        rows = len(self._recent)
+        return _running_means(plain(seconds).reshape(rows, -1), self._recent).reshape(rows, -1, TICKS_HZ)
 
 
-def _pair_sums(values: Floats, group: int) -> Floats:
-    while group > 1:
-        values, group = values[:, ::2] + values[:, 1::2], group // 2
-    return values
+@compiled
+def _running_means(samples: Floats, recent: Floats) -> Floats:
+    """Each is summed afresh: a running total's bits would depend on where it began, and it would never lose a NaN."""
+    kept, count = recent.shape[1], samples.shape[1] // _PER_TICK
+    means, sums = np.zeros((len(samples), count)), np.empty(kept + count)
+    for row in range(len(samples)):
+        for tick in range(kept):
+            sums[tick] = recent[row, tick]
+        for tick in range(count):
+            total = 0.0
+            for offset in range(_PER_TICK):
+                total += samples[row, np.uint64(tick * _PER_TICK + offset)]
+            sums[kept + tick] = total
+        for first in range(kept + 1):
+            add_scaled(means[row], 1 / ((kept + 1) * _PER_TICK), sums[first:])
+        for tick in range(kept):
+            recent[row, tick] = sums[count + tick]
+    return means
 
 
 def runs_of(flags: Flags) -> list[tuple[int, int]]:

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, plain
+from algorithms.compiled import compiled
+from algorithms.vectors import dot
 
 
 @dataclass(frozen=True)
@@ -20,8 +22,18 @@ class Network:
     output_bias: float
 
     def log_odds(self, rows: Floats) -> Floats:
-        hidden = np.maximum((rows[:, None, :] * self.hidden_weights).sum(axis=2) + self.hidden_biases, 0)
-        return np.asarray((hidden * self.output_weights).sum(axis=1) + self.output_bias)
+        layers = map(plain, (self.hidden_weights, self.hidden_biases, self.output_weights))
+        return _rectified_sums(plain(rows), *layers) + self.output_bias
+
+
+@compiled
+def _rectified_sums(rows: Floats, weights: Floats, biases: Floats, output_weights: Floats) -> Floats:
+    sums = np.zeros(len(rows))
+    for row in range(len(rows)):
+        for unit in range(len(weights)):
+            activity = dot(rows[row], weights[unit]) + biases[unit]
+            sums[row] += 0.0 if activity < 0 else activity * output_weights[unit]  # NaN stays NaN
+    return sums
 
 
 @dataclass(frozen=True)

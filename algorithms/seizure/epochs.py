@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, Singles
 from algorithms.ecg.beats import Beat
-from algorithms.seizure.cleaning import EPOCH_S, STEP_S, cleaned
+from algorithms.seizure.cleaning import EPOCH_S, STEP_S, bridged, filtered
 from algorithms.seizure.leakage import remove_heartbeat
 
 _BATCH_ROWS = 64  # enough to spread NumPy's overhead, and few enough to stay in the processor's cache
@@ -40,7 +40,7 @@ class EpochCutter:
         start_sample = self._next_sample if start_sample is None else start_sample
         completed = self._completed(eeg_uv, start_sample)
         while batch := list(islice(completed, max(1, _BATCH_ROWS // len(self._buffer)))):
-            yield self._cleaned([end_s for end_s, _ in batch], np.concatenate([raw_uv for _, raw_uv in batch]))
+            yield self._cleaned([end_s for end_s, _ in batch], np.concatenate([rows_uv for _, rows_uv in batch]))
         if self._beats:
             oldest_s = max(self._end_s - EPOCH_S, self._beats[-1].known_s - 2 * EPOCH_S) - 1
             self._beats = [beat for beat in self._beats if beat.time_s >= oldest_s]
@@ -48,7 +48,7 @@ class EpochCutter:
     def _stop(self, end_s: int) -> int:
         return math.ceil(end_s * self._rate_hz - _ROUNDING)
 
-    def _completed(self, eeg_uv: Floats, start_sample: int) -> Iterator[tuple[int, Floats]]:
+    def _completed(self, eeg_uv: Floats, start_sample: int) -> Iterator[tuple[int, Singles]]:
         count, length = eeg_uv.shape[1], self._buffer.shape[1]
         if count and start_sample >= self._stop(self._end_s):
             self._move_to(STEP_S * (math.floor(start_sample / self._rate_hz / STEP_S + _ROUNDING**2) + 1))
@@ -60,7 +60,7 @@ class EpochCutter:
             self._buffer[:, at : at + taken] = eeg_uv[:, done : done + taken]
             done += taken
             if at + taken == length:
-                yield self._end_s, self._buffer
+                yield self._end_s, bridged(self._buffer)
                 self._move_to(self._end_s + STEP_S)
         self._next_sample = start_sample + count
 
@@ -70,11 +70,12 @@ class EpochCutter:
         self._buffer[:, : kept.shape[1]] = kept
         self._buffer[:, kept.shape[1] :] = np.nan
 
-    def _cleaned(self, ends_s: list[int], raw_uv: Floats) -> Epochs:
-        eeg_uv = cleaned(raw_uv).reshape(len(ends_s), len(self._buffer), -1)
+    def _cleaned(self, ends_s: list[int], bridged_uv: Singles) -> Epochs:
+        eeg_uv = filtered(bridged_uv).reshape(len(ends_s), len(self._buffer), -1)
         known_s = [(self._stop(end_s) - 1) / self._rate_hz for end_s in ends_s]
         if self._beats:
-            times_s, beats_known_s = np.array([(beat.time_s, beat.known_s) for beat in self._beats]).T
+            times_s = np.array([beat.time_s for beat in self._beats])
+            beats_known_s = np.array([beat.known_s for beat in self._beats])
             for epoch_uv, end_s, now_s in zip(eeg_uv, ends_s, known_s, strict=True):
                 start_s = end_s - EPOCH_S
                 remove_heartbeat(epoch_uv, times_s[(beats_known_s <= now_s) & (times_s >= start_s - 1)] - start_s)

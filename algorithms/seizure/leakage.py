@@ -3,7 +3,7 @@
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.compiled import compiled
+from algorithms.compiled import compiled, compiled_sum
 from algorithms.seizure.cleaning import RATE_HZ
 
 _FEWEST_BEATS = 6
@@ -18,7 +18,7 @@ def remove_heartbeat(epoch_uv: Floats, beats_s: Floats) -> None:
     """
     if len(beats_s) >= _FEWEST_BEATS:
         beats = beats_s * RATE_HZ
-        cycle = float(np.sort(np.diff(beats))[len(beats) // 2])
+        cycle = float(sorted((beats[1:] - beats[:-1]).tolist())[len(beats) // 2])
         _subtract_mean_beat(epoch_uv, beats - _BEFORE_BEAT * cycle, max(int(cycle), 2))
 
 
@@ -31,18 +31,18 @@ def _subtract_mean_beat(rows: Floats, starts: Floats, length: int) -> None:
         for start in starts:
             first = int(np.floor(start))
             late = start - first
-            for k in range(max(0, -first), min(length + 1, count - 1 - first)):
-                mean[k] += (1 - late) * x[first + k] + late * x[first + k + 1]
-                beats[k] += 1
-        locked = total = 0.0
+            skipped, stop = max(0, -first), max(0, min(length + 1, count - 1 - first))
+            sums, counts, wave = mean[skipped:stop], beats[skipped:stop], x[first + skipped :]
+            for k in range(len(sums)):
+                sums[k] += (1 - late) * wave[k] + late * wave[k + 1]
+                counts[k] += 1
+        locked = 0.0
         for k in range(length + 1):
             mean[k] /= max(beats[k], 1.0)
         for k in range(length):
             if beats[k] == beats[k + 1]:
                 locked += beats[k] * (mean[k + 1] - mean[k]) ** 2 / length
-        for i in range(count - 1):
-            total += (x[i + 1] - x[i]) ** 2 / count
-        if not locked > _TIMES_CHANCE * total:
+        if not locked > _TIMES_CHANCE * _slope_power(x):
             continue
         done = 0
         for start in starts:
@@ -51,3 +51,11 @@ def _subtract_mean_beat(rows: Floats, starts: Floats, length: int) -> None:
             for i in range(max(first, done), min(first + length, count)):
                 x[i] -= (1 - early) * mean[i - first] + early * mean[i - first + 1]
             done = max(done, first + length)
+
+
+@compiled_sum
+def _slope_power(x: Floats) -> float:
+    total = 0.0
+    for i in range(len(x) - 1):
+        total += (x[i + 1] - x[i]) ** 2
+    return total / len(x)
