@@ -20,8 +20,10 @@ const MOST_POINTS = 10_000;
 const SPARE_S = 60; // so that the baseline reaches the edges
 const MOST_ROWS = 100;
 
-async function loadCtg(runId, [startS, endS]) {
-  const span = [["start_s", Math.max(0, startS - SPARE_S)], ["end_s", endS + SPARE_S], ["points", MOST_POINTS]];
+/** Hours come whole. Days are thinned to a lowest and a highest value for each pixel, since more are slow to draw. */
+async function loadCtg(runId, [startS, endS], pixels = MOST_POINTS) {
+  const points = endS - startS <= MOST_POINTS ? MOST_POINTS : Math.min(2 * pixels, MOST_POINTS);
+  const span = [["start_s", Math.max(0, startS - SPARE_S)], ["end_s", endS + SPARE_S], ["points", points]];
   const loaded = await get(runPath(runId, "trends"), [...span, ...CTG_TRENDS.map((name) => ["name", name])]);
   return Object.fromEntries(loaded.map((series) => [series.name, series]));
 }
@@ -37,8 +39,8 @@ export class CtgPanel {
     this.element = el("div.review-ctg", el("div.ctg-tools", this.note, speedChoice()), this.panel.element);
   }
 
-  load(run, view) {
-    return loadCtg(run.id, this.#spanS(run, view));
+  load(run, view, pixels) {
+    return loadCtg(run.id, this.#spanS(run, view), pixels);
   }
 
   /** `series` is what `load` gave. The rest is as a `Panel` takes it. */

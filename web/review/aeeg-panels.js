@@ -52,18 +52,24 @@ export class AeegPanels {
 
   /** Over `shownS`, or if that is `narrow` over hours around it. The rest is as a `Panel` takes it. */
   show(run, shownS, narrow, rest) {
+    const spanS = this.load(run, shownS, narrow);
+    this.#shown = { ...rest, spanS, narrow, above: narrow ? [windowLayer(shownS)] : [] };
+    this.#draw();
+  }
+
+  /** Asks for what `show` will need, unless that was done, and gives its span. */
+  load(run, shownS, narrow) {
     const spanS = narrow ? this.#around(run, shownS) : shownS;
     const last = this.#wanted?.runId === run.id ? this.#wanted : null;
-    this.#shown = { ...rest, spanS, narrow, above: narrow ? [windowLayer(shownS)] : [] };
-    if (String(last?.spanS) !== String(spanS)) {
-      this.#wanted = { runId: run.id, spanS };
-      for (const part of this.parts) {
-        if (!last) part.content = { lanes: [], note: "Loading…" }; // never one subject's aEEG under another's name
-        part.panel.element.setAttribute("aria-busy", true);
-        part.load();
-      }
+    if (String(last?.spanS) === String(spanS)) return spanS;
+    this.#wanted = { runId: run.id, spanS };
+    if (!last) this.#shown = null;
+    for (const part of this.parts) {
+      if (!last) part.content = { lanes: [], note: "Loading…" }; // never one subject's aEEG under another's name
+      part.panel.element.setAttribute("aria-busy", true);
+      part.load();
     }
-    this.#draw();
+    return spanS;
   }
 
   #around(run, [startS, endS]) {
@@ -74,6 +80,7 @@ export class AeegPanels {
   }
 
   #draw() {
+    if (!this.#shown) return;
     const { layers, narrow, ...rest } = this.#shown;
     const low = (lane) => ({ ...lane, label: "", beside: lane.brief });
     this.parts.forEach(({ panel, content: { lanes, note } }, index) => {

@@ -226,6 +226,8 @@ export class Viewer {
     declare(run.declared);
     this.#openOnCtg(run);
     const { shownS, trendsS, narrow } = spansOf(this.#view, run);
+    // On opening, beside the other requests and not after them.
+    if (!this.#run && this.#showsAeeg(run, narrow)) this.aeeg.load(run, shownS, narrow);
     const span = ([startS, endS]) => [["start_s", startS], ["end_s", endS]];
     const names = this.#trendGroups(run, narrow).flatMap((group) => group.names.map((name) => ["name", name]));
     const pixels = Math.min(Math.max(this.element.clientWidth, POINTS.least), POINTS.most);
@@ -236,7 +238,7 @@ export class Viewer {
       names.length ? get(runPath(runId, "trends"), [...span(trendsS), ...names, ["points", pixels]]) : [],
       trendsS[1] - trendsS[0] < run.reached_s ? timelineOf(span(trendsS)) : whole,
       whole,
-      isLabour(run) ? this.ctg.load(run, this.#view) : {},
+      isLabour(run) ? this.ctg.load(run, this.#view, pixels) : {},
     ]);
     const others = waves.others.filter(({ role }) => !(isLabour(run) && CTG_ROLES.includes(role)));
     return { run, wholeTimeline, waves: { ...waves, others }, loaded: { trends, timeline, traces: others, ctg } };
