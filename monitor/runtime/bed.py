@@ -217,7 +217,8 @@ class Bed(ABC):
 
     def _save(self) -> None:
         if not self.logbook.is_saved:
-            may_wait = self.setup.kind == "lsl" and (self.logbook.failure or not self.logbook.is_urgent)
+            saves_in_batches = self.setup.kind == "lsl" or not self._in_sight
+            may_wait = saves_in_batches and (self.logbook.failure or not self.logbook.is_urgent)
             self._writer.wake(is_urgent=not may_wait)
 
     def _run(self) -> None:

@@ -6,6 +6,8 @@ from typing import Generic, TypeVar
 from monitor.runtime.bed_state import BedState
 
 FIRST_SPACING_S = 120.0
+SPACING_IN_PASSING_S = 1200.0  # a copy takes as long as the analysis of half a minute
+_NEAR_S = 300.0
 MOST_CHECKPOINTS = 64
 
 
@@ -19,11 +21,20 @@ class Checkpoints(Generic[State]):
         self._states = [deepcopy(start)]
         self._spacing_s = FIRST_SPACING_S
 
-    def offer(self, state: State) -> None:
-        if state.position_s >= self._states[-1].position_s + self._spacing_s:
+    def offer(self, state: State, bound_for_s: float = 0.0) -> None:
+        """A seek keeps few until it is near where it is bound for, which is where the user will go back and forth."""
+        least_s = SPACING_IN_PASSING_S if bound_for_s - state.position_s > _NEAR_S else 0.0
+        if state.position_s >= self._states[-1].position_s + max(self._spacing_s, least_s):
             self._states.append(deepcopy(state))
-            if len(self._states) > MOST_CHECKPOINTS:
-                self._states, self._spacing_s = self._states[::2], 2 * self._spacing_s
+            while len(self._states) > MOST_CHECKPOINTS:
+                self._spread()
+
+    def _spread(self) -> None:
+        self._spacing_s *= 2
+        self._states, later = self._states[:1], self._states[1:]
+        for state in later:
+            if state.position_s >= self._states[-1].position_s + self._spacing_s:
+                self._states.append(state)
 
     def drop_after(self, time_s: float) -> None:
         self._states = [state for state in self._states if state.position_s <= time_s]

@@ -145,6 +145,7 @@ class ReplayedBed(Bed):
         if warm_up.is_under_way or (self.goes_after and self.goes_after._is_seeking_soundly):
             return False
         if self.logbook.waiting_values > MOST_WAITING / 4 and not self.logbook.failure:
+            self._writer.wake()
             return False  # it plays faster than its trends can be written
         if not self._seek and self._stretches and self.owes_trends:
             self.logbook.add(self._stretches.next_owed(), wall_time(), self.position_s)
@@ -181,7 +182,7 @@ class ReplayedBed(Bed):
         state.instructions_followed += len(due)
         self._process(frame, [*restart, *due])
         if self._can_go_back and not self._own_alarms.standing:
-            self._checkpoints.offer(state)
+            self._checkpoints.offer(state, self._seek.target_s if self._seek else 0.0)
 
     def _process(self, frame: Frame, instructions: Sequence[Instruction]) -> Results:
         results = super()._process(frame, instructions)

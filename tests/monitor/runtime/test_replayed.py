@@ -112,10 +112,18 @@ def test_a_paused_replay_stands_still_and_an_ended_one_can_be_played_again(datab
     assert (bench.described.status, bench.standing(), bench.present("trend")) == ("running", [], [])
 
 
-def test_a_week_has_a_bounded_number_of_checkpoints_spread_over_all_of_it():
+def test_a_seek_keeps_few_checkpoints_on_its_way_and_more_near_its_target():
+    checkpoints = Checkpoints(BedState())
+    for position_s in range(0, 3000, 30):
+        checkpoints.offer(BedState(position_s), 3000)
+    assert {checkpoints.before(time_s).position_s for time_s in range(3000)} == {0, 1200, 2400, 2700, 2820, 2940}
+
+
+@pytest.mark.parametrize("bound_for_s", [0, 7 * 86_400])
+def test_a_week_has_a_bounded_number_of_checkpoints_spread_over_all_of_it(bound_for_s):
     checkpoints = Checkpoints(BedState())
     for position_s in range(0, 7 * 86_400, 30):
-        checkpoints.offer(BedState(position_s))
+        checkpoints.offer(BedState(position_s), bound_for_s)
     starts_s = {time_s: checkpoints.before(time_s).position_s for time_s in range(0, 7 * 86_400, 3600)}
     assert len(set(starts_s.values())) <= MOST_CHECKPOINTS
     assert max(time_s - start_s for time_s, start_s in starts_s.items()) < 7 * 86_400 / 30
