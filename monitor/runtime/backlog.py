@@ -9,6 +9,7 @@ import numpy as np
 from acquisition.channels import Channel
 from acquisition.frames import Frame
 from acquisition.recording import Annotation
+from algorithms.vitals.rate import reading_times_s
 
 MOST_VALUES = 2**22  # 32 MB, or nearly 9 minutes of 8 channels at 1000 Hz
 LONGEST_JOINED_S = 10.0
@@ -33,6 +34,15 @@ class Backlog:
 
     def __bool__(self) -> bool:
         return bool(self._arrivals)
+
+    @property
+    def end_s(self) -> float:
+        return self._arrivals[-1].frame.end_s if self._arrivals else 0.0
+
+    @property
+    def is_due(self) -> bool:
+        """Whether it holds a mark, or a moment at which alarms are checked. Other samples can wait for the next."""
+        return any(each.marks or reading_times_s(each.frame.start_s, each.frame.end_s) for each in self._arrivals)
 
     def add(self, arrival: Arrival) -> None:
         self._arrivals.append(arrival)

@@ -7,10 +7,10 @@ import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 
 from acquisition.frames import Frame
 from acquisition.recording import Instruction
+from algorithms.ecg.beats import Beat
 from monitor.core.alarms.alarm import ANALYSIS_FAILED, BED_ALARMS, NOTICES, Alarm, Priority
 from monitor.core.alarms.annunciator import Acknowledgement, ActiveAlarm, AlarmPresentation, Silences
 from monitor.core.alarms.condition import Finding
@@ -27,7 +27,6 @@ from monitor.runtime.outbox import Outbox, Screens
 from monitor.runtime.own_alarms import OwnAlarms
 from monitor.runtime.pace import ALARM_AFTER_S, BEHIND, Pace
 from monitor.runtime.stays import History
-from monitor.runtime.turns import turns
 from monitor.runtime.waveforms import Waveforms
 from monitor.storage.alarms import alarm_id
 from monitor.storage.database import wall_time
@@ -43,7 +42,7 @@ _SUBJECT_FIELDS = tuple(Subject.model_fields)
 
 
 class Bed(ABC):
-    """Its thread holds `lock` for one step at a time, and never waits for storage. See also `actions.py`."""
+    """It holds `lock` for one step at a time, and never waits for storage. See also `actions.py`."""
 
     def __init__(
         self,
@@ -95,7 +94,7 @@ class Bed(ABC):
 
     def start(self) -> None:
         self.publish()
-        self._thread.start()
+        self._set_going()
 
     def stop(self) -> None:
         self._stopping.set()
@@ -221,14 +220,15 @@ class Bed(ABC):
             may_wait = saves_in_batches and (self.logbook.failure or not self.logbook.is_urgent)
             self._writer.wake(is_urgent=not may_wait)
 
+    def _set_going(self) -> None:
+        self._thread.start()
+
     def _run(self) -> None:
-        rest_s, is_live = 0.0, self.setup.kind == "lsl"  # a replay that cannot keep up just plays slower
+        rest_s = 0.0
         # Even with more waiting, rest for an instant: the lock is not fair, and a request may be waiting for it.
         while not self._stopping.wait(max(rest_s, 0.001)):
-            due_at = self.stepped_at + rest_s
-            with turns.take() if is_live else nullcontext():
-                rest_s = self.step()
-            self.pace.note(self.stepped_at - due_at if is_live else 0.0, self.stepped_at)
+            rest_s = self.step()
+            self.pace.note(0.0, self.stepped_at)  # a replay that cannot keep up just plays slower
 
     def _adopt_stall(self) -> None:
         if stall := self._stall:
@@ -242,13 +242,17 @@ class Bed(ABC):
 
     def _process(self, frame: Frame, instructions: Sequence[Instruction]) -> Results:
         assert self.state.pipeline
-        assert self._waveforms
         results = self.state.pipeline.process(frame, instructions)
         self.state.position_s = frame.end_s
-        before = [Instruction(-math.inf, CALIBRATION, kept)] if (kept := self.state.kept.get(CALIBRATION)) else []
-        self._waveforms.write(calibrated(frame, self.state.channels, [*before, *instructions]), results.beats)
+        self._draw(frame, instructions, results.beats)
         self._take(results)
         return results
+
+    def _draw(self, frame: Frame, instructions: Sequence[Instruction] = (), beats: Sequence[Beat] = ()) -> None:
+        assert self._waveforms
+        if kept := self.state.kept.get(CALIBRATION):
+            instructions = [Instruction(-math.inf, CALIBRATION, kept), *instructions]
+        self._waveforms.write(calibrated(frame, self.state.channels, instructions) if instructions else frame, beats)
 
     def _take(self, results: Results) -> None:
         at, shown = wall_time(), self._in_sight
@@ -284,6 +288,8 @@ class Bed(ABC):
         self, name: str, detail: str, priority: Priority = Priority.MEDIUM, *, channel: str = "", now_s: float = 0.0
     ) -> None:
         """Raise it if there is a detail to give, and clear it if not: at `now_s`, if the analysis is not that far."""
+        if not (detail or self._own_alarms.standing):
+            return
         finding = Finding(priority, detail=detail) if detail else None
         if alarm := self._own_alarms.update((name, channel), finding, max(self.position_s, now_s)):
             self._take(Results(alarms=[alarm]))

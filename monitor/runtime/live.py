@@ -1,8 +1,10 @@
 """A bed fed by live streams."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
+from functools import partial
 from operator import attrgetter
 from typing import Protocol
 
@@ -20,11 +22,13 @@ from monitor.core.intake import NO_DATA_AFTER_S
 from monitor.core.pipeline import BedsidePipeline
 from monitor.core.results import Results
 from monitor.runtime.backlog import Arrival, Backlog
-from monitor.runtime.bed import Bed, BedSetup
+from monitor.runtime.bed import RESTART_AFTER_S, Bed, BedSetup
 from monitor.runtime.log_writer import LogWriter
 from monitor.runtime.logbook import Logbook
 from monitor.runtime.messages import BedStatus, SignalInfo
 from monitor.runtime.outbox import Screens
+from monitor.runtime.polling import Polling
+from monitor.runtime.rota import rota
 from monitor.runtime.stay_signals import StaySignals
 from monitor.runtime.warm_up import PREPARING, warm_up
 from monitor.runtime.waveforms import Waveforms
@@ -33,6 +37,8 @@ from monitor.storage.recorder import Recorder
 JOURNAL_PATIENCE_S = 2.0
 LONGEST_PREPARATION_S = 180.0
 CONNECTING_S = 6.0  # finding a stream and opening it takes a few seconds
+LONGEST_REST_S = 0.3  # between steps, and for samples that wait for more
+STEP_PATIENCE_S = 0.3  # for which a step lets the beds' waveforms go first
 
 
 class LiveSource(Source, Protocol):
@@ -49,7 +55,10 @@ class LiveSource(Source, Protocol):
 
 
 class LiveBed(Bed):
-    """Without samples signal time stands still, so their absence is timed by the wall clock."""
+    """Samples are recorded and drawn as they come, and analysed in a later step, when alarms are next checked.
+
+    Without samples signal time stands still, so their absence is timed by the wall clock.
+    """
 
     def __init__(
         self,
@@ -69,7 +78,10 @@ class LiveBed(Bed):
         self._zero_at = clock() - max(
             since_s, self.position_s
         )  # what the clock read at signal time zero, going by the latest samples
-        self._backlog = Backlog()
+        self._backlog, self._polling = Backlog(), Polling()
+        self._is_catching_up = self._is_step_queued = False
+        self._analyse_by = self._step_from = -math.inf
+        self._source_error: Exception | None = None
         self.signals = StaySignals(self.state.kept.get(SIGNALS, {}), heart_roles(setup.profile))
         self._signals_due_at = clock() + CONNECTING_S  # the streams come one by one
         self._signal_infos = self.signals.described()
@@ -81,7 +93,16 @@ class LiveBed(Bed):
 
     @property
     def _is_behind(self) -> bool:
-        return bool(self._backlog) or "no_data" in self._own_alarms
+        return self._is_catching_up or "no_data" in self._own_alarms
+
+    def receive(self) -> None:
+        """Record and draw the samples that have come. The next step reports an error."""
+        with self.lock:
+            try:
+                if not (self.is_stopped or self._source_error) and (frame := self._source.read()) is not None:
+                    self._receive(as_stored(frame))  # so that the recording, analysed later, gives the same results
+            except Exception as error:
+                self._source_error = error
 
     def refusal(self, instruction_name: str) -> str | None:
         if instruction_name == CALIBRATION and self._is_behind:
@@ -125,25 +146,51 @@ class LiveBed(Bed):
         if self._signal_infos and (kept := self.signals.kept) != self.state.kept.get(SIGNALS):
             self._take(Results(kept={SIGNALS: kept}))
 
+    def _set_going(self) -> None:
+        rota.add(partial(self._poll, self.clock()))
+
+    def _poll(self, due_at: float) -> None:
+        self.receive()
+        if self.is_stopped:
+            return
+        now = self.clock()
+        is_due = self._backlog.is_due or now - self.stepped_at > LONGEST_REST_S
+        if is_due and not self._is_step_queued and now >= self._step_from:
+            self._is_step_queued = True
+            rota.add(partial(self._take_step, due_at), patience_s=STEP_PATIENCE_S)
+        rest_s = self._polling.rest_s(now)
+        rota.add(partial(self._poll, now + rest_s), rest_s)
+
+    def _take_step(self, due_at: float) -> None:
+        with self.lock:
+            if self.is_stopped:
+                return
+            rest_s = self.step()
+            self.pace.note(self.stepped_at - due_at, self.stepped_at)
+            self._step_from = self.stepped_at + rest_s if rest_s >= RESTART_AFTER_S else -math.inf
+            self._is_step_queued = not rest_s
+        if not rest_s:
+            rota.add(partial(self._take_step, self.stepped_at), patience_s=STEP_PATIENCE_S)
+
     def _advance(self) -> bool:
-        frame = self._source.read()
-        if frame is not None:
-            self._receive(as_stored(frame))  # so that the recording, analysed later, gives the very same results
-            self._overdue_at, self._zero_at = self.clock() + NO_DATA_AFTER_S, self.clock() - frame.end_s
-        elif self.clock() >= self._overdue_at and not self._backlog:
+        if error := self._source_error:
+            self._source_error = None
+            raise error
+        if self.clock() >= self._overdue_at and not self._backlog:
             self._miss_samples()
         self._set_own_alarm("not_monitored", "")
         if self.clock() >= self._signals_due_at:
             self._signals_due_at = self.clock() + 1
             self.check_signals()
         is_ready = not warm_up.is_under_way
-        if is_ready and self._backlog:
+        if is_ready and self._backlog and (self._backlog.is_due or self.clock() >= self._analyse_by):
             self._analyse(*self._backlog.take())
         elif not is_ready and self.clock() > self._ready_by:
             self.pace.note_stall(self.clock())
         self._set_own_alarm("not_recording", self._recorder.failure)
         self._set_own_alarm("disk_low", self._recorder.disk_warning, Priority.LOW)
-        return is_ready and bool(self._backlog)
+        self._is_catching_up = self._backlog.is_due if is_ready else bool(self._backlog)
+        return is_ready and self._is_catching_up
 
     def _miss_samples(self) -> None:
         if "no_data" not in self._own_alarms:
@@ -160,9 +207,13 @@ class LiveBed(Bed):
             self.logbook.amend(clock_origin=self._source.origin)
         # The samples come first: if the analysis fails on them, they are all the more worth having.
         self._recorder.write(frame, self._source.channels, self._source.origin)
-        self._backlog.add(
-            Arrival(frame, self.signals.analysed(frame, self._source.channels), self._source.take_marks())
-        )
+        channels, now = self.signals.analysed(frame, self._source.channels), self.clock()
+        if self._waveforms and channels == self.state.channels and self._waveforms.end_s >= self._backlog.end_s:
+            self._draw(frame)
+        self._backlog.add(Arrival(frame, channels, self._source.take_marks()))
+        self._polling.note(frame, now)
+        self._analyse_by, self._overdue_at = now + LONGEST_REST_S, now + NO_DATA_AFTER_S
+        self._zero_at = now - frame.end_s
         self._set_own_alarm("no_data", "", now_s=frame.start_s)
 
     def _analyse(self, frame: Frame, channels: Sequence[Channel], marks: Sequence[Annotation]) -> None:
@@ -194,6 +245,9 @@ class LiveBed(Bed):
         return [restart, *(Instruction(now_s, name, values) for name, values in state.kept.items())]
 
     def _close(self) -> None:
+        if self._backlog and self.state.pipeline:  # what is recorded is analysed
+            self._analyse_by = -math.inf
+            self.step()
         self._source.close()
         self._recorder.close()
 
@@ -210,6 +264,6 @@ class LiveBed(Bed):
     def _status(self) -> tuple[BedStatus, str]:
         if "no_data" in self._own_alarms:
             return "waiting", next(iter(self._source.warnings), "No samples are arriving.")
-        if self._backlog:  # numbers from a backlog must not pass for present ones
+        if self._is_catching_up:  # numbers from a backlog must not pass for present ones
             return "starting", f"{PREPARING} No sample is lost."
         return ("running", "") if self.state.pipeline else ("starting", "Looking for the streams.")

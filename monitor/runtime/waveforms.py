@@ -70,11 +70,16 @@ class Waveforms:
         self.montages = {name: [*map(described, traces)] for name, traces in montages.items()}
 
     def write(self, frame: Frame, beats: Sequence[Beat]) -> None:
+        """Samples that were written ahead of their analysis may be given again, with their beats."""
         with self._lock:
-            for index, ring in self._rings.items():
-                ring.write(sample_index(frame.start_s, self._channels[index].rate_hz), frame.samples[index])
-            self._beat_times_s.extend(beat.time_s for beat in beats)
-            self.end_s, self.revision = frame.end_s, self.revision + 1
+            if is_new := frame.end_s > self.end_s:
+                if frame.start_s < self.end_s:
+                    frame = frame.part(self.end_s, frame.end_s, self._channels)
+                for index, ring in self._rings.items():
+                    ring.write(sample_index(frame.start_s, self._channels[index].rate_hz), frame.samples[index])
+                self.end_s = frame.end_s
+            self._beat_times_s += [beat.time_s for beat in beats]
+            self.revision += is_new or bool(beats)
 
     def beats_after(self, time_s: float) -> list[float]:
         with self._lock:

@@ -42,6 +42,12 @@ class FedSource:
         pass
 
 
+def step(bed):
+    if isinstance(bed, LiveBed):
+        bed.receive()
+    bed.step()
+
+
 class Bench:
     def __init__(
         self, database, recording, kind="replay", profile=None, recording_settings=None, plugins=(), cache=None
@@ -62,13 +68,13 @@ class Bench:
             self.bed = ReplayedBed(
                 self.setup, replay, script, self._logbook(run), self.writer, self.hub, self.clock, cache
             )
-        self.bed.step()
+        step(self.bed)
 
     def restart(self):
         """As the server does with a live bed."""
         self.bed.stop()
         self._start_live(Stays(self.database, self.writer).resume(self.setup))
-        self.bed.step()
+        step(self.bed)
 
     def _logbook(self, run):
         return Stays(self.database, self.writer).logbook_of(run, self.setup.profile, is_stored=True)
@@ -83,7 +89,7 @@ class Bench:
     def play(self, seconds, step_s=0.5):
         for _ in range(round(seconds / step_s)):
             self.clock.now += step_s
-            self.bed.step()
+            step(self.bed)
 
     def feed(self, start_s, end_s):
         for frame in self.recording.frames(0.5, start_s, end_s):
@@ -93,8 +99,8 @@ class Bench:
     def seek(self, time_s):
         self.bed.control(seek_s=time_s)
         while self.described.status == "seeking":
-            self.bed.step()
-        self.bed.step()
+            step(self.bed)
+        step(self.bed)
 
     @property
     def described(self):

@@ -22,6 +22,7 @@ from monitor.service.operations.health import health_of
 from monitor.storage import database as database_module
 from monitor.storage.disk import RecordingSettings
 from monitor.storage.resilient import WardDatabase
+from tests.support import beds
 from tests.support.clock import Clock
 from tests.support.pipeline import InMemory, lamb
 
@@ -170,7 +171,7 @@ class Room:
             self.ward.writer._checker.wake()
             self.ward.writer.wake()
             for bed in self.ward.beds.values():
-                bed.step()
+                beds.step(bed)
 
     def set_store(self, fault):
         """None, "locked" by another program, or "full"."""

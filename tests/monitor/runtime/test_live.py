@@ -84,7 +84,7 @@ def test_a_bed_that_fails_says_so_and_restarts(database, caplog):
     bench = Bench(database, lamb(), "lsl")
     bench.feed(0, 20)
     bench.source.frames.append(ZeroDivisionError("a bug"))
-    bench.bed.step()
+    bench.play(0.5)
     assert (bench.described.status, bench.standing()) == ("failed", [("bed_failed", "active")])
     assert bench.present("vitals")[0]["hr_bpm"] is None
     assert "a bug" in caplog.text

@@ -3,7 +3,7 @@ from contextlib import closing
 
 from monitor.runtime import watchdog
 from monitor.runtime.pace import SHEDDING
-from monitor.runtime.turns import turns
+from monitor.runtime.rota import rota
 from monitor.runtime.watchdog import Watchdog
 from monitor.storage.alarms import all_alarms
 from tests.support.beds import Bench
@@ -54,8 +54,7 @@ def test_a_bed_that_hangs_alarms_holds_up_no_other_and_logs_one_episode_afterwar
             bench.clock.now += 6
             assert wait_until(bench.standing) == [("falling_behind", "active")]
             [shown] = bench.hub.standing_alarms()
-            with turns.take():
-                released.set()
+            rota.add(released.set)
             wait_until(lambda: not bench.standing())
         finally:
             released.set()

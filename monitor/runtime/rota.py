@@ -1,0 +1,95 @@
+"""Does the work of all live beds, one job after another."""
+
+import heapq
+import logging
+import threading
+import time
+from collections.abc import Callable
+from itertools import count
+from typing import NamedTuple
+
+logger = logging.getLogger(__name__)
+
+LONGEST_TURN_S = 0.1
+
+
+class _Job(NamedTuple):
+    at: float  # when it is due, and then when its patience ends
+    number: int
+    patience_s: float
+    work: Callable[[], None]
+
+
+class Rota:
+    """Threads that run Python side by side spend more on passing the interpreter around than on their work.
+
+    So there is one worker. When a job lasts too long, a new worker goes ahead: a bed that hangs must not stop the rest.
+    """
+
+    def __init__(self) -> None:
+        self._timed: list[_Job] = []
+        self._due: list[_Job] = []
+        self._numbers = count()
+        self._worker: threading.Thread | None = None  # any other ends with the job that it has
+        self._busy_since: dict[threading.Thread, float] = {}
+        self._changed = threading.Condition(threading.Lock())
+
+    def add(self, work: Callable[[], None], after_s: float = 0.0, patience_s: float = 0.0) -> None:
+        """Of the jobs that are due, the one whose patience ends first is done first."""
+        with self._changed:
+            heapq.heappush(self._timed, _Job(time.monotonic() + after_s, next(self._numbers), patience_s, work))
+            self._changed.notify_all()
+            if self._worker is None:
+                self._start_worker()
+                threading.Thread(target=self._watch, name="watch on the beds' worker", daemon=True).start()
+
+    def _start_worker(self) -> None:
+        self._worker = threading.Thread(target=self._work, name="live beds", daemon=True)
+        self._worker.start()
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(LONGEST_TURN_S)
+            with self._changed:
+                if self._worker is None or not (self._timed or self._due or self._busy_since):
+                    self._worker = None
+                    self._changed.notify_all()
+                    return
+                now = time.monotonic()
+                if now - self._busy_since.get(self._worker, now) > LONGEST_TURN_S:
+                    for _ in self._busy_since:  # doubling soon gets past many beds that hang alike
+                        self._start_worker()
+
+    def _work(self) -> None:
+        worker = threading.current_thread()
+        with self._changed:
+            work = self._take(worker)
+        while work or worker is self._worker:
+            try:
+                if work:
+                    work()
+            except Exception:  # a bed that takes no more steps is alarmed for
+                logger.exception("A live bed's work failed")
+            with self._changed:
+                self._busy_since.pop(worker, None)
+                work = self._wait_for_job(worker)
+
+    def _wait_for_job(self, worker: threading.Thread) -> Callable[[], None] | None:
+        while worker is self._worker:
+            if work := self._take(worker):
+                return work
+            self._changed.wait(self._timed[0].at - time.monotonic() if self._timed else None)
+        return None
+
+    def _take(self, worker: threading.Thread) -> Callable[[], None] | None:
+        now = time.monotonic()
+        while self._timed and self._timed[0].at <= now:
+            at, number, patience_s, work = heapq.heappop(self._timed)
+            heapq.heappush(self._due, _Job(at + patience_s, number, patience_s, work))
+        if not self._due:
+            return None
+        self._busy_since[worker] = now
+        return heapq.heappop(self._due).work
+
+
+rota = Rota()  # one, as the interpreter is
