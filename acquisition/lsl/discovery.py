@@ -1,6 +1,8 @@
 """Finds the streams on the network, with one search for all the beds of a process."""
 
+import math
 import threading
+import time
 from typing import Any
 
 from acquisition.lsl.library import load_pylsl
@@ -35,6 +37,7 @@ class Search:
     def __init__(self) -> None:
         self.done = threading.Event()
         self.found: Found = {}
+        self.ended_at = math.inf
         # No daemon: the process must not unload liblsl under a running search.
         threading.Thread(target=self._run, name="lsl-search", daemon=False).start()
 
@@ -42,6 +45,7 @@ class Search:
         try:
             self.found = find_streams()
         finally:
+            self.ended_at = time.monotonic()
             self.done.set()
 
 
@@ -52,10 +56,10 @@ class Discovery:
         self._lock = threading.Lock()
         self._search: Search | None = None
 
-    def search(self) -> Search:
-        """The search under way, or a new one."""
+    def search(self, recent_s: float = 0.0) -> Search:
+        """The search under way, or one that ended that recently, or a new one."""
         with self._lock:
-            if self._search is None or self._search.done.is_set():
+            if self._search is None or time.monotonic() - self._search.ended_at >= recent_s:
                 self._search = Search()
             return self._search
 

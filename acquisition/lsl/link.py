@@ -18,7 +18,7 @@ from acquisition.lsl.reception import Reception
 from perimon_errors import InputError
 
 _POLL_S = 0.04
-_SETTLED_POLL_S = 0.25  # while the reader does the pulling and all is well
+_SETTLED_POLL_S = 2.0  # while the reader does the pulling and all is well
 _SEARCH_AGAIN_S = 10.0  # while all is well, to notice a second match
 
 _log = logging.getLogger(__name__)
@@ -49,7 +49,8 @@ class Link:
         self._pulling = threading.Lock()
         self._pull_error: Exception | None = None
         self._is_attended = False  # the reader has pulled since this thread last woke
-        self._stopping = threading.Event()
+        self._is_stopping = False
+        self._woken = threading.Event()
         self._thread = threading.Thread(target=self._run, name="lsl-link", daemon=True)
 
     @property
@@ -61,7 +62,8 @@ class Link:
         self._thread.start()
 
     def stop(self) -> None:
-        self._stopping.set()
+        self._is_stopping = True
+        self._woken.set()
 
     def join(self) -> None:
         self._thread.join()
@@ -69,6 +71,7 @@ class Link:
     def pull(self) -> None:
         """Pull from the bed's own thread, so that it gets the newest samples. Never blocks, and never raises."""
         if self._pull_error is None and self._pulling.acquire(blocking=False):
+            problem = self.problem
             try:
                 self._pull()
                 self._is_attended = True
@@ -76,12 +79,12 @@ class Link:
                 self._pull_error = error
             finally:
                 self._pulling.release()
+            if self._pull_error or self.problem != problem:
+                self._woken.set()
 
     def _run(self) -> None:
         was_attended = False
-        while not self._stopping.wait(
-            _SETTLED_POLL_S if was_attended and self._connection and not self.problem else _POLL_S
-        ):
+        while self._rest(is_settled=was_attended and self._connection is not None and not self.problem):
             was_attended, self._is_attended = self._is_attended, False
             try:
                 if self._pull_error:
@@ -94,6 +97,13 @@ class Link:
                 self._disconnect()
                 self.problem = self._explained(error)
         self._disconnect()
+
+    def _rest(self, *, is_settled: bool) -> bool:
+        """Returns whether to go on."""
+        if not self._is_stopping:
+            self._woken.wait(_SETTLED_POLL_S if is_settled else _POLL_S)
+            self._woken.clear()
+        return not self._is_stopping
 
     def _explained(self, error: Exception) -> str:
         # pylsl reports a lost or mute sender as a RuntimeError, and what it cannot do as one of a special kind.
@@ -129,7 +139,7 @@ class Link:
         in_need = self._connection is None or self._connection.is_silent(now_s) or self._connection.was_unreachable
         if self._search is None:
             if in_need or now_s - self._searched_s > _SEARCH_AGAIN_S:
-                self._search = shared_discovery.search()
+                self._search = shared_discovery.search(0.0 if in_need else _SEARCH_AGAIN_S / 2)
         elif self._search.done.is_set():
             found, self._search, self._searched_s = self._search.found, None, now_s
             if in_need:

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import count
 
 from monitor.core.alarms.annunciator import State
 from monitor.runtime.messages import (
@@ -13,8 +12,6 @@ from monitor.runtime.messages import (
     BedMessage,
     BedRemovedMessage,
     Message,
-    PanelMessage,
-    TrendMessage,
     VitalsMessage,
 )
 from monitor.runtime.subscription import Subscription
@@ -34,21 +31,21 @@ class _Board:
     present: dict[tuple[str, ...], Message] = field(default_factory=dict)
 
     def note(self, message: Message) -> None:
-        if isinstance(message, BedMessage):
+        if message.type == "vitals":
+            self.present[(message.type,)] = message
+        elif message.type == "trend":
+            self.present[message.type, message.name, message.channel] = message
+        elif message.type == "panel":
+            self.present[message.type, message.name] = message
+        elif message.type == "alarm" and message.state is State.ENDED:
+            self.alarms.pop(message.id, None)
+        elif message.type == "alarm":
+            self.alarms[message.id] = message
+        elif message.type == "bed":
             if message.epoch != self.bed.epoch:
                 self.present.clear()
                 self.alarms.clear()
             self.bed = message
-        elif isinstance(message, AlarmMessage) and message.state is State.ENDED:
-            self.alarms.pop(message.id, None)
-        elif isinstance(message, AlarmMessage):
-            self.alarms[message.id] = message
-        elif isinstance(message, TrendMessage):
-            self.present[message.type, message.name, message.channel] = message
-        elif isinstance(message, PanelMessage):
-            self.present[message.type, message.name] = message
-        elif isinstance(message, VitalsMessage):
-            self.present[(message.type,)] = message
 
 
 class Mailbox:
@@ -59,18 +56,25 @@ class Mailbox:
         self.subscription = Subscription()
         self.overflowed = False
         self.capacity = math.inf  # until it has the present state, however large that is
-        self._numbers = count()
 
-    def put(self, message: Message, text: str) -> None:
-        if len(self.texts) >= self.capacity:
-            self.overflowed = True
-            self.texts.clear()
-        if not self.overflowed:
-            key: Hashable = next(self._numbers)
-            if isinstance(message, VitalsMessage | PanelMessage):
-                key = message.bed, message.name if isinstance(message, PanelMessage) else None
-            self.texts.pop(key, None)  # so that the newer one takes its place at the end
-            self.texts[key] = text
+    def put(self, keyed_texts: Sequence[tuple[Hashable, str]]) -> None:
+        for key, text in keyed_texts:
+            if len(self.texts) >= self.capacity:
+                self.overflowed = True
+                self.texts.clear()
+            if not self.overflowed:
+                self.texts.pop(key, None)  # so that the newer one takes its place at the end
+                self.texts[key] = text
+
+
+def _keyed_text(message: Message) -> tuple[Hashable, str]:
+    """A message has the key of any that it replaces."""
+    key: Hashable = object()
+    if message.type == "vitals":
+        key = message.bed
+    elif message.type == "panel":
+        key = message.bed, message.name
+    return key, message.model_dump_json()
 
 
 class Hub:
@@ -83,16 +87,16 @@ class Hub:
 
     def publish(self, bed_id: str, messages: Sequence[Message], waveforms: Drawable | None) -> None:
         """A bed's first message describes the bed."""
-        texts = [message.model_dump_json() for message in messages]
+        texts = [*map(_keyed_text, messages)]
         with self._lock:
             if bed_id not in self._boards and isinstance(messages[0], BedMessage):
                 self._boards[bed_id] = _Board(messages[0])
             board = self._boards[bed_id]
             board.waveforms = waveforms
-            for message, text in zip(messages, texts, strict=True):
+            for message in messages:
                 board.note(message)
-                for mailbox in self._mailboxes:
-                    mailbox.put(message, text)
+            for mailbox in self._mailboxes:
+                mailbox.put(texts)
 
     def announce(self, alarm: AlarmMessage) -> None:
         """An alarm about a bed, from someone other than the bed."""
@@ -105,7 +109,7 @@ class Hub:
         with self._lock:
             self._boards.pop(bed_id, None)
             for mailbox in self._mailboxes:
-                mailbox.put(message, message.model_dump_json())
+                mailbox.put([_keyed_text(message)])
 
     @property
     def client_count(self) -> int:
@@ -144,8 +148,7 @@ class Hub:
         mailbox = Mailbox()
         with self._lock:
             for board in self._boards.values():
-                for message in (board.bed, *board.alarms.values(), *board.present.values()):
-                    mailbox.put(message, message.model_dump_json())
+                mailbox.put([*map(_keyed_text, (board.bed, *board.alarms.values(), *board.present.values()))])
             mailbox.capacity = len(mailbox.texts) + MOST_WAITING_MESSAGES
             self._mailboxes.add(mailbox)
         try:

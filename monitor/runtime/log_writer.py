@@ -14,6 +14,7 @@ from monitor.storage.worker import Worker
 
 logger = logging.getLogger(__name__)
 
+SAVE_EVERY_S = 3.0  # for trends and events, unless they are asked for
 RETRY_AFTER_S = 2.0
 CHECK_EVERY_S = 10.0  # or a hundred times as long as a check takes
 _CATCHING_UP_S = 0.5
@@ -120,6 +121,7 @@ class LogWriter:
                     file.write(None)  # the stay goes on, and its next start may find the disk full
             elif file:
                 file.write(logbook.unsaved() if logbook.failure or self._clock() < self._retry_at else None)
+        self._writer.interval_s = RETRY_AFTER_S / 2 if self.problem else SAVE_EVERY_S
         with self._round_over:
             self._round_over.notify_all()
 

@@ -22,6 +22,7 @@ from monitor.runtime.plans import ReplayPlan
 from monitor.runtime.ward import Ward
 from monitor.service.accounts.store import Accounts, unreadable
 from monitor.service.central.broker import Broker
+from monitor.service.gathering import GatheringProtocol
 from monitor.service.http.access import Access, is_loopback
 from monitor.service.http.app import create_app
 from monitor.service.http.guard import LARGEST_BODY_BYTES
@@ -105,7 +106,7 @@ def _web_server(app: FastAPI, options: ServerOptions) -> uvicorn.Server:
         log_config=None,
         access_log=False,
         lifespan="off",
-        ws="websockets-sansio",
+        ws=GatheringProtocol,
         ws_max_size=LARGEST_BODY_BYTES,
         ws_per_message_deflate=False,  # samples hardly compress
         timeout_graceful_shutdown=2,
