@@ -109,7 +109,8 @@ class QualityGrader:
             self._filled += len(samples)
             return []
         self._pending[self._filled :] = samples[:wanted]
-        rest = np.require(samples[wanted:], np.float64, ["C", "W"])  # one layout, so that it is compiled once
+        rest = np.ascontiguousarray(samples[wanted:], np.float64)
+        rest = rest if rest.flags.writeable else rest.copy()  # one layout, so that it is compiled once
         codes = _grade_windows(self._history, self._pending, rest, self._waves, *self._sizes).tolist()
         self._filled = len(rest) % length
         self._pending[: self._filled] = rest[len(rest) - self._filled :]

@@ -21,13 +21,6 @@ class PresenceChange(NamedTuple):
     present: bool
 
 
-class _Tally(NamedTuple):
-    present: bool
-    last_value: float
-    dead_samples: int  # in a row, up to now
-    changes: int  # since the channel was last dead for long
-
-
 class PresenceDetector:
     """Reports when a channel goes dead and when it returns; it is taken as present at first.
 
@@ -39,25 +32,37 @@ class PresenceDetector:
         self._rate_hz = rate_hz
         self._dead_limit = max(2, round(DEAD_AFTER_S * rate_hz))
         self._next_sample = 0
-        self._tally = _Tally(True, math.nan, 0, 0)
+        self._present, self._last_value = True, math.nan
+        self._dead_samples = 0  # in a row, up to now
+        self._changes = 0  # since the channel was last dead for long
 
     def process(self, samples: Floats, start_sample: int | None = None) -> list[PresenceChange]:
         """Take the next samples; a `start_sample` beyond the expected one means a gap."""
         if start_sample is not None and start_sample != self._next_sample:
-            self._next_sample, self._tally = start_sample, _Tally(self._tally.present, math.nan, 0, 0)
-        samples = np.ascontiguousarray(samples, dtype=np.float64)
-        changes = []
-        while len(samples):
-            was_present = self._tally.present
-            used, *tally = _run_until_change(samples, self._dead_limit, *self._tally)
-            self._tally = _Tally._make(tally)
-            self._next_sample += used
-            samples = samples[used:]
-            if self._tally.present != was_present:
-                known = self._next_sample - 1
+            self._next_sample, self._last_value, self._dead_samples, self._changes = start_sample, math.nan, 0, 0
+        changes, used = [], self._skip(samples)
+        while used < len(samples):
+            was_present, rest = self._present, np.ascontiguousarray(samples[used:], dtype=np.float64)
+            count, self._present, self._last_value, self._dead_samples, self._changes = _run_until_change(
+                rest, self._dead_limit, self._present, self._last_value, self._dead_samples, self._changes
+            )
+            used += count
+            if self._present != was_present:
+                known = self._next_sample + used - 1
                 began = known - self._dead_limit + 1 if was_present else known
                 changes.append(PresenceChange(began / self._rate_hz, known / self._rate_hz, not was_present))
+        self._next_sample += used
         return changes
+
+    def _skip(self, samples: Floats) -> int:
+        """How many need no closer look, since the signal still moves just before it could count as dead."""
+        used, length = 0, len(samples) if self._present else 0
+        while (end := min(length, used + self._dead_limit - self._dead_samples)) > used + 1:
+            value = samples.item(end - 1)
+            if not 0 < abs(value - samples.item(end - 2)) < math.inf:
+                break
+            used, self._last_value, self._dead_samples = end, float(value), 0
+        return used
 
 
 @compiled

@@ -62,7 +62,7 @@ Evidence = Beat | Pulse | LineStatus | PlethPulse | PlethStatus | EcgState
 
 def reading_times_s(start_s: float, end_s: float) -> list[float]:
     """The quarter seconds from `start_s` up to, and without, `end_s`."""
-    first, stop = (math.ceil((time_s - _ROUNDING_S) * READINGS_PER_S) for time_s in (start_s, end_s))
+    first, stop = math.ceil((start_s - _ROUNDING_S) * READINGS_PER_S), math.ceil((end_s - _ROUNDING_S) * READINGS_PER_S)
     return [count / READINGS_PER_S for count in range(first, stop)]
 
 

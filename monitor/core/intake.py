@@ -15,6 +15,7 @@ from perimon_errors import ArgumentError
 
 NO_DATA_AFTER_S = 2.0
 ROUNDING_S = 1e-6
+_FLOAT = np.dtype(np.float64)
 
 
 class Intake:
@@ -34,8 +35,23 @@ class Intake:
             raise ArgumentError(
                 f"A frame has {len(frame.samples)} arrays for {len(self.channels)} channels. Give one for each."
             )
+        if self._is_ready(frame):
+            return frame
         parts = zip(self.channels, frame.samples, self._scales, strict=True)
         return Frame(frame.start_s, frame.end_s, tuple(_converted(frame, *part) for part in parts))
+
+    def _is_ready(self, frame: Frame) -> bool:
+        """As the frames of Perimon's own sources are."""
+        rate_hz, shape = None, (0,)
+        for channel, samples, scale in zip(self.channels, frame.samples, self._scales, strict=True):
+            if channel.role and channel.rate_hz != rate_hz:
+                rate_hz = channel.rate_hz
+                shape = (sample_index(frame.end_s, rate_hz) - sample_index(frame.start_s, rate_hz),)
+            if type(samples) is not np.ndarray or samples.dtype is not _FLOAT or scale != 1:
+                return False
+            if channel.role and samples.shape != shape:
+                return False
+        return type(frame.samples) is tuple
 
 
 def _settled(channel: Channel) -> tuple[Channel, float]:

@@ -77,8 +77,9 @@ class IsolatedAnalysis:
             self._missed += findings.instructions
             return
         before, lengths = vars(findings).copy(), [*map(len, _appended_lists(findings))]
-        findings.panels, findings.kept = {}, {}
-        findings.kept_before = {**before["kept_before"], **before["kept"]} if before["kept"] else before["kept_before"]
+        panels, kept, findings.panels, findings.kept = findings.panels, findings.kept, {}, {}
+        if kept:
+            findings.kept_before = {**findings.kept_before, **kept}
         try:
             self._run(frame, findings)
         except Exception as error:  # whatever it was, the other analyses must go on
@@ -87,7 +88,8 @@ class IsolatedAnalysis:
                 del items[length:]
             self._fail(error, frame.start_s, findings)
         else:
-            findings.panels, findings.kept = before["panels"] | findings.panels, before["kept"] | findings.kept
+            if panels or kept:
+                findings.panels, findings.kept = panels | findings.panels, kept | findings.kept
             findings.instructions = before["instructions"]
 
     def report(self, frame: Frame, priority: Priority) -> list[Alarm]:
@@ -133,9 +135,11 @@ class IsolatedAnalysis:
         if self._limit_alarms:
             self._check_limits(frame.start_s, findings)
         self._require_declared(findings, trend_count, alarm_count)
-        self._standing.note(findings.alarms[alarm_count:])
-        self._missed.clear()
-        self.is_down = False
+        if len(findings.alarms) > alarm_count:
+            self._standing.note(findings.alarms[alarm_count:])
+        if self.is_down:
+            self._missed.clear()
+            self.is_down = False
 
     def _check_limits(self, start_s: float, findings: Findings) -> None:
         if any(instruction.name == LIMITS for instruction in findings.instructions):
@@ -154,13 +158,12 @@ class IsolatedAnalysis:
         for alarm in findings.alarms[alarm_count:]:
             if alarm.name not in analysis.alarm_names:
                 raise undeclared(analysis, "alarms", alarm.name)
-        for field, given, declared in (
-            ("panels", findings.panels, analysis.panels),
-            ("kept", findings.kept, analysis.kept),
-        ):
-            for name in given:
-                if name not in declared:
-                    raise undeclared(analysis, field, name)
+        for name in findings.panels:
+            if name not in analysis.panels:
+                raise undeclared(analysis, "panels", name)
+        for name in findings.kept:
+            if name not in analysis.kept:
+                raise undeclared(analysis, "kept", name)
 
     def _fail(self, error: Exception, now_s: float, findings: Findings) -> None:
         shortest_s, longest_s = QUIET_RANGE_S

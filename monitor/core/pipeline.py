@@ -32,6 +32,7 @@ from monitor.core.wiring import Wiring
 from perimon_errors import InputError
 
 TAKEOVER_S = 10.0  # for a standby to show a heart rate, before the failure that it covers becomes of high priority
+_TREND_ORDER = attrgetter("known_s", "name", "channel", "time_s")
 
 
 class Pipeline:
@@ -50,13 +51,16 @@ class Pipeline:
         self.pressure_lines = PressureLines(self._intake.channels)
         self._end_s: float | None = None
         self._rate_shown_s: float | None = None
+        self._trends: tuple[object, Sequence[tuple[str, str]]] = None, ()  # with what they were made from
         self._start_afresh(self._intake.channels, profile, ())
         self._refuse_bad_settings()
 
     @property
     def trends(self) -> Sequence[tuple[str, str]]:
         """The name and channel of each trend that these channels can give."""
-        return [(name, channel) for each in self._analyses for name, channel in each.series]
+        if self._trends[0] != (series := [each.series for each in self._analyses]):
+            self._trends = series, [(name, channel) for own in series for name, channel in own]
+        return self._trends[1]
 
     def process(self, frame: Frame, instructions: Sequence[Instruction] = ()) -> Results:
         """Take the next frame, with any instructions that fall due by its end, and return what has become known.
@@ -109,7 +113,7 @@ class Pipeline:
                 findings.failed = (*findings.failed, each.analysis.name)
         self._kept = self._kept | findings.kept if findings.kept else self._kept
         self._report_failures(frame, findings)
-        findings.trends.sort(key=attrgetter("known_s", "name", "channel", "time_s"))
+        findings.trends.sort(key=_TREND_ORDER)
         findings.events.sort(key=_event_order)
         findings.alarms.sort(key=attrgetter("changed_s"))
         return findings

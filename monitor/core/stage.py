@@ -10,7 +10,6 @@ from algorithms.ecg.beats import Beat
 from algorithms.oximetry.pleth import PlethPulse, PlethStatus
 from algorithms.pressure.pulses import LineStatus
 from algorithms.vitals.rate import EcgState
-from monitor.core.alarms.alarm import Alarm
 from monitor.core.alarms.limits import Limits
 from monitor.core.results import Json, Reading, Results
 
@@ -47,10 +46,10 @@ class Findings(Results):
 
     def stands(self, name: str, at_s: float, channel: str = "") -> bool:
         """Whether that alarm of an earlier analysis stands at a moment of this frame."""
-        reports: list[Alarm] = [
-            alarm for alarm in self.alarms if alarm.episode[1:] == (name, channel) and alarm.changed_s <= at_s
-        ]
-        return reports[-1].cleared_s is None if reports else (name, channel) in self.standing
+        for alarm in reversed(self.alarms):
+            if alarm.name == name and alarm.channel == channel and alarm.changed_s <= at_s:
+                return alarm.cleared_s is None
+        return (name, channel) in self.standing
 
     def show(self, reading: Reading) -> None:
         """Put a further number on the screen, if this frame brings any."""

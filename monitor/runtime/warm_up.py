@@ -7,8 +7,10 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba.core import event
 
+from acquisition.frames import Frame
 from acquisition.simulator import Simulation
 from algorithms.compiled import KERNELS, is_kept_on_disk
 from monitor.analyses.built_in import BUILT_IN
@@ -29,6 +31,8 @@ def rehearse() -> None:
         pipeline = Pipeline(subject.channels, BUILT_IN.profile(subject.scenario.profile))
         for frame in subject.frames(subject.duration_s / 4):
             pipeline.process(frame)
+        flat = tuple(np.zeros(round(channel.rate_hz)) for channel in subject.channels)
+        pipeline.process(Frame(subject.duration_s, subject.duration_s + 1, flat))
 
 
 def compile_all(on_share: Callable[[float], None]) -> None:

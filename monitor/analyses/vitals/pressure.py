@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from monitor.core.alarms.alarm import Alarm, Priority
 from monitor.core.alarms.condition import Finding
 from monitor.core.alarms.limits import Limits
 from monitor.core.analysis import Context
+from monitor.core.results import Vitals
 from monitor.core.stage import Findings
 
 AVERAGED_S = 4.0
@@ -21,6 +23,7 @@ KEPT = "arterial_line"  # that it has had a pulse in this stay
 # A line that has had a pulse and now reads the air may be bleeding. Zeroing it takes less time.
 OPEN_UNDER_MMHG, OPEN_FOR_S = 8.0, 10.0
 _OPEN = Finding(Priority.HIGH, detail="The line reads about 0 mmHg and has no pulse. Check it for bleeding at once.")
+_SBP, _DBP, _MAP = map(attrgetter, ("sbp_mmhg", "dbp_mmhg", "map_mmhg"))
 
 
 class _Fault(NamedTuple):
@@ -40,18 +43,12 @@ FAULTS = {
 }
 
 
-class PressureReading(NamedTuple):
-    sbp_mmhg: float | None = None
-    dbp_mmhg: float | None = None
-    map_mmhg: float | None = None
-    pressure_note: str = ""
-
-
 class PressureStage:
     def __init__(self, context: Context) -> None:
         self._unseen: deque[Pulse | LineStatus] = deque()
         self._pulses: deque[Pulse] = deque(maxlen=24)
         self._status = LineStatus(0.0, 0.0, LineState.LEARNING, math.nan)
+        self._fault: _Fault | None = FAULTS[LineState.LEARNING]  # of that status
         self._sound_s = 0.0  # when the line was last pulsatile
         self._hypotension, self._hypertension = context.limit_alarm(HYPOTENSION), context.limit_alarm(HYPERTENSION)
         self._lost = context.condition("pressure_lost", recovery_s=3)
@@ -72,37 +69,43 @@ class PressureStage:
         self._unseen += sorted(found, key=attrgetter("known_s"))
         self._has_had_pulse = self._has_had_pulse or findings.last_kept(KEPT) is not None
         samples, first = frame.samples[self._channel], sample_index(frame.start_s, self._rate_hz)
-        reading = PressureReading(pressure_note="Not analysed")
+        mean_mmhg = None
         for now_s in reading_times_s(frame.start_s, frame.end_s) if self._is_running else ():
-            while self._unseen and self._unseen[0].known_s <= now_s:
-                self._take(self._unseen.popleft())
-            reading, before = self._read(now_s), sample_index(now_s, self._rate_hz) - first
+            self._take_until(now_s)
+            mean_mmhg, in_asystole = self._mean_mmhg(), findings.stands("asystole", now_s)
+            before = sample_index(now_s, self._rate_hz) - first
+            uncorrected_mmhg = samples.item(before - 1) if before else self._last_mmhg
             findings.alarms += self._check_connection(
-                now_s, samples[before - 1] if before else self._last_mmhg, findings
+                now_s, uncorrected_mmhg < OPEN_UNDER_MMHG and not in_asystole, findings
             )
-            findings.alarms += self._check(now_s, reading.map_mmhg, findings.limits, findings.stands("asystole", now_s))
-        self._last_mmhg = samples[-1] if len(samples) else self._last_mmhg
+            findings.alarms += self._check(now_s, mean_mmhg, findings.limits, in_asystole)
+        self._last_mmhg = samples.item(-1) if len(samples) else self._last_mmhg
         if findings.vitals:
-            findings.vitals = findings.vitals._replace(**reading._asdict())
+            findings.vitals = self._shown(findings.vitals, mean_mmhg)
 
     def _restart(self, now_s: float) -> None:
         self._unseen.clear()
         self._pulses.clear()
         self._status, self._sound_s = LineStatus(now_s, now_s, LineState.LEARNING, math.nan), now_s
+        self._fault = FAULTS[LineState.LEARNING]
         for condition in (self._hypotension.condition, self._hypertension.condition, self._lost):
             condition.hold()
 
-    def _take(self, found: Pulse | LineStatus) -> None:
-        if isinstance(found, LineStatus):
-            self._status = found
-        elif not math.isnan(found.sbp_mmhg + found.dbp_mmhg + found.map_mmhg):
-            self._pulses.append(found)
+    def _take_until(self, now_s: float) -> None:
+        unseen, pulses = self._unseen, self._pulses
+        while unseen and unseen[0].known_s <= now_s:
+            if isinstance(found := unseen.popleft(), LineStatus):
+                self._status, self._fault = found, FAULTS.get(found.state)
+            elif not math.isnan(found.sbp_mmhg + found.dbp_mmhg + found.map_mmhg):
+                pulses.append(found)
+        while pulses and pulses[0].known_s < now_s - AVERAGED_S:
+            pulses.popleft()
 
-    def _check_connection(self, now_s: float, uncorrected_mmhg: float, findings: Findings) -> list[Alarm]:
+    def _check_connection(self, now_s: float, is_open: bool, findings: Findings) -> list[Alarm]:
         is_pulsatile = self._status.state is LineState.PULSATILE
         if is_pulsatile and not self._has_had_pulse:
             self._has_had_pulse, findings.kept[KEPT] = True, {"version": 1}
-        if uncorrected_mmhg < OPEN_UNDER_MMHG and self._has_had_pulse and not findings.stands("asystole", now_s):
+        if is_open and self._has_had_pulse:
             return self._disconnected.update(now_s, _OPEN)
         if is_pulsatile or self._status.state is LineState.DAMPED:
             return self._disconnected.update(now_s, None)
@@ -116,23 +119,23 @@ class PressureStage:
         # A blocked line also reads high and has no pulse; a low reading is believed, since it may be true.
         return alarms + self._hypertension.check(now_s, None if self._is_pulseless else mean_mmhg, limits)
 
-    def _read(self, now_s: float) -> PressureReading:
-        while self._pulses and self._pulses[0].known_s < now_s - AVERAGED_S:
-            self._pulses.popleft()
-        fault = FAULTS.get(self._status.state)
-        if fault or not self._pulses:
-            mean_mmhg = None if math.isnan(self._status.mean_mmhg) else self._status.mean_mmhg
-            return PressureReading(map_mmhg=mean_mmhg, pressure_note=(fault or FAULTS[LineState.LEARNING]).note)
-        sbp_mmhg = dbp_mmhg = map_mmhg = 0.0
-        for pulse in self._pulses:
-            sbp_mmhg += pulse.sbp_mmhg
-            dbp_mmhg += pulse.dbp_mmhg
-            map_mmhg += pulse.map_mmhg
-        count = len(self._pulses)
-        return PressureReading(sbp_mmhg / count, dbp_mmhg / count, map_mmhg / count)
+    def _mean_mmhg(self) -> float | None:
+        if self._fault or not self._pulses:
+            return None if math.isnan(self._status.mean_mmhg) else self._status.mean_mmhg
+        return self._mean_of(_MAP)
+
+    def _mean_of(self, pressure_mmhg: Callable[[Pulse], float]) -> float:
+        return sum(map(pressure_mmhg, self._pulses)) / len(self._pulses)
+
+    def _shown(self, vitals: Vitals, mean_mmhg: float | None) -> Vitals:
+        if not self._is_running:
+            return vitals._replace(pressure_note="Not analysed")
+        if self._fault or not self._pulses:
+            return vitals._replace(map_mmhg=mean_mmhg, pressure_note=(self._fault or FAULTS[LineState.LEARNING]).note)
+        return vitals._replace(sbp_mmhg=self._mean_of(_SBP), dbp_mmhg=self._mean_of(_DBP), map_mmhg=mean_mmhg)
 
     def _check_line(self, now_s: float, in_asystole: bool) -> list[Alarm]:
-        fault = FAULTS.get(self._status.state)
+        fault = self._fault
         if fault is None or (self._is_pulseless and in_asystole):
             self._sound_s = now_s
             return self._lost.update(now_s, None)

@@ -42,7 +42,7 @@ class QualityStage:
             self._take_until(frame.start_s)
             self._panel.restart(frame.start_s)
         findings.dead_channels = self._dead
-        findings.ecg_states.append(self._ecg_state._replace(known_s=frame.start_s))
+        findings.ecg_states.append(EcgState(frame.start_s, *self._ecg_state[1:]))
         changes = self._changes(frame)
         for change in changes:
             self._publish(change, findings)
@@ -57,15 +57,16 @@ class QualityStage:
             findings.panels["quality"] = content
 
     def _changes(self, frame: Frame) -> list[ChannelPresence | ChannelGrade]:
-        presence, grades = list[ChannelPresence](), list[ChannelGrade]()
+        presence: list[ChannelPresence] = []
+        grades: list[ChannelGrade] = []
         for index, rate_hz, detector, grader in self._graders:
             samples, start = frame.samples[index], sample_index(frame.start_s, rate_hz)
-            presence += (ChannelPresence(one.known_s, index, one.present) for one in detector.process(samples, start))
-            grades += (
-                ChannelGrade(one.known_s, index, one.quality, one.readable) for one in grader.process(samples, start)
-            )
+            if found := detector.process(samples, start):
+                presence += (ChannelPresence(one.known_s, index, one.present) for one in found)
+            if graded := grader.process(samples, start):
+                grades += (ChannelGrade(one.known_s, index, one.quality, one.readable) for one in graded)
         changes: list[ChannelPresence | ChannelGrade] = [*presence, *grades]
-        return sorted(changes, key=attrgetter("known_s"))
+        return sorted(changes, key=attrgetter("known_s")) if changes else changes
 
     def _publish(self, change: ChannelPresence | ChannelGrade, findings: Findings) -> None:
         if isinstance(change, ChannelPresence):

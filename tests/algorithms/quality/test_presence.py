@@ -28,3 +28,14 @@ def test_a_brief_clip_is_no_loss():
 def test_flipping_between_the_rails_is_no_signal():
     samples = np.repeat(np.tile([5.0, -5.0], 20), 150)
     assert [change.present for change in PresenceDetector(100).process(samples)] == [False]
+
+
+@pytest.mark.parametrize("filler", [np.nan, 5.0])
+def test_looking_at_a_few_samples_finds_what_looking_at_each_does(filler):
+    random, samples = np.random.default_rng(1), noise(200)
+    for start in random.integers(0, len(samples), 60):
+        samples[start : start + random.integers(95, 105)] = filler
+    detector = PresenceDetector(100)
+    one_by_one = [change for sample in samples for change in detector.process(np.array([sample]))]
+    assert len(one_by_one) > 30
+    assert PresenceDetector(100).process(samples) == one_by_one
