@@ -1,6 +1,6 @@
 """Live beds of 8 channels at 1000 Hz over LSL, recorded, and watched by 8 dashboards.
 
-python -m tests.benchmarks.live_ward [--beds 32] [--seconds 600] [--search]
+python -m tests.benchmarks.live_ward [--beds 96] [--seconds 600] [--search]
 """
 
 import argparse
@@ -13,10 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 import psutil
+from scipy import signal
 
 from acquisition.formats import open_recording
 from monitor.runtime.waveforms import DISPLAY_RATE_HZ
 from tests.benchmarks import live_ward_clients as clients
+from tests.benchmarks.beats import HOUR_S, least_processor_s
 from tests.benchmarks.lsl_restart import ward_of
 from tests.support.loopback import confine_lsl
 from tests.support.server import serving
@@ -25,7 +27,8 @@ from tests.support.waiting import wait_until
 WARD_SCREENS, BED_SCREENS = 6, 2
 SETTLE_S = 3
 LONGEST_DELAY_MS = 250
-SEARCH_STEP = 4
+MOST_BAND_PASSES = 150
+SEARCH_STEP = 8
 
 
 class Outcome(NamedTuple):
@@ -35,7 +38,10 @@ class Outcome(NamedTuple):
     median_ms: float
     p99_ms: float
     longest_ms: float
+    alarm_median_ms: float
+    alarm_p99_ms: float
     server_cores: float
+    band_passes: float  # for each bed
     server_mb: float
 
     @property
@@ -43,7 +49,12 @@ class Outcome(NamedTuple):
         return self.lost == 0 and self.p99_ms < LONGEST_DELAY_MS
 
     def row(self):
-        figures = (*self[:3], *(f"{ms:.0f} ms" for ms in self[3:6]), f"{self.server_cores:.2f}")
+        figures = (
+            *self[:3],
+            *(f"{ms:.0f} ms" for ms in self[3:8]),
+            f"{self.server_cores:.2f}",
+            round(self.band_passes),
+        )
         return f"| {' | '.join(map(str, figures))} | {self.server_mb:.0f} MB | {'yes' if self.holds else 'no'} |"
 
 
@@ -58,7 +69,7 @@ def measure(bed_count, seconds):
             assert pipe.poll(120), "the server did not find every stream"
             started_at = pipe.recv()
             wait_until(lambda: all(bed["status"] == "running" for bed in server.get("/api/beds")), patience_s=600)
-            delays_ms, cores, megabytes = watched(server, seconds, started_at)
+            delays_ms, alarm_delays_ms, cores, megabytes = watched(server, seconds, started_at)
             pipe.send("stop")
             count = pipe.recv()
             time.sleep(SETTLE_S)
@@ -66,13 +77,21 @@ def measure(bed_count, seconds):
         sender.join()
         samples = clients.lap()[1]
         lost = sum(lost_of(Path(data, "recordings", name), samples, bed, count) for bed, name in enumerate(names))
-    return Outcome(
-        bed_count, seconds, lost, *np.percentile(delays_ms, [50, 99, 100], method="higher"), cores, megabytes
-    )
+    waveforms_ms = np.percentile(delays_ms, [50, 99, 100], method="higher")
+    alarms_ms = np.percentile(alarm_delays_ms, [50, 99], method="higher")
+    band_passes = cores / bed_count * HOUR_S / band_pass_s(samples)
+    return Outcome(bed_count, seconds, lost, *waveforms_ms, *alarms_ms, cores, band_passes, megabytes)
+
+
+def band_pass_s(samples):
+    """Over an hour of them."""
+    hour = np.tile(np.array(samples.T, dtype=float, order="C"), HOUR_S // clients.LAP_S)
+    sections = signal.butter(4, (1, 40), "bandpass", fs=clients.RATE_HZ, output="sos")
+    return least_processor_s(lambda: signal.sosfilt(sections, hour), rounds=4)[0]
 
 
 def watched(server, seconds, started_at):
-    """The delays in ms, which are infinite for values that never came, and the server's cores and megabytes."""
+    """The delays of waveforms and alarms in ms, infinite for what never came, and the server's cores and megabytes."""
     beds, process = server.get("/api/beds"), psutil.Process(server.process.pid)
     ward_screen = {bed["id"]: [bed["traces"][0]["id"]] for bed in beds}
     bed_screens = [{bed["id"]: [trace["id"] for trace in bed["traces"]]} for bed in beds[:BED_SCREENS]]
@@ -80,10 +99,11 @@ def watched(server, seconds, started_at):
     first_s = round(time.time() - started_at) + SETTLE_S
     process.cpu_percent()
     url = f"ws{server.url.removeprefix('http')}ws"
-    delays_ms = 1000 * clients.watch_all(url, screens, (first_s, first_s + seconds), started_at)
-    missing = round(sum(map(len, screens)) * seconds * DISPLAY_RATE_HZ) - len(delays_ms)
-    delays_ms = np.append(delays_ms, np.full(missing, np.inf, np.float32))
-    return delays_ms, process.cpu_percent() / 100, process.memory_info().rss / 1e6
+    delays_s, alarm_delays_s = clients.watch_all(url, screens, (first_s, first_s + seconds), started_at)
+    cores = process.cpu_percent() / 100
+    missing = round(sum(map(len, screens)) * seconds * DISPLAY_RATE_HZ) - len(delays_s)
+    delays_ms = 1000 * np.append(delays_s, np.full(missing, np.inf, np.float32))
+    return delays_ms, 1000 * alarm_delays_s, cores, process.memory_info().rss / 1e6
 
 
 def lost_of(folder, samples, bed, count):
@@ -105,16 +125,17 @@ def search(bed_count, seconds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--beds", type=int, default=32)
+    parser.add_argument("--beds", type=int, default=96)
     parser.add_argument("--seconds", type=int, default=600)
     parser.add_argument("--search", action="store_true", help="for the most beds that hold, starting from --beds")
     asked = parser.parse_args()
     confine_lsl()
-    print("| Beds | Seconds | Samples lost | Median delay | 99% | Longest | Server's cores | Its memory | Holds |")
-    print("|---" * 9 + "|")
+    delays = "Waveforms, median | 99% | Longest | Alarms, median | 99%"
+    print(f"| Beds | Seconds | Samples lost | {delays} | Server's cores | Band-passes a bed | Memory | Holds |")
+    print("|---" * 12 + "|")
     for outcome in search(asked.beds, asked.seconds) if asked.search else [measure(asked.beds, asked.seconds)]:
         print(outcome.row(), flush=True)
-    sys.exit(0 if asked.search or outcome.holds else 1)
+    sys.exit(0 if asked.search or (outcome.holds and outcome.band_passes <= MOST_BAND_PASSES) else 1)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import json
 import struct
 import time
 from array import array
+from collections import defaultdict
 
 import numpy as np
 from websockets.asyncio.client import connect
@@ -17,6 +18,7 @@ RATE_HZ = 1000
 CHUNK = 20  # samples
 LAP_S = 120  # the signal then repeats
 LAST_CALL_S = 2
+CHECKS_PER_S = 4
 BED_SHIFT = 3571  # samples between one bed's signal and the next's, so that their beats do not coincide
 
 
@@ -39,19 +41,24 @@ def send(names, pipe):
         outlets.append(open_outlet(info, max_buffered=30))
     while not all(outlet.have_consumers() for outlet in outlets):
         time.sleep(0.05)
+    twice = np.concatenate((samples, samples))
     started_at, first_stamp_s, count = time.time(), pylsl.local_clock(), 0
     pipe.send(started_at)
     while not pipe.poll(max(0.0, started_at + (count + CHUNK) / RATE_HZ - time.time())):
         for bed, outlet in enumerate(outlets):
-            outlet.push_chunk(sent(samples, bed, count, CHUNK), first_stamp_s + (count + CHUNK - 1) / RATE_HZ)
+            first = (count + bed * BED_SHIFT) % len(samples)
+            outlet.push_chunk(twice[first : first + CHUNK], first_stamp_s + (count + CHUNK - 1) / RATE_HZ)
         count += CHUNK
     pipe.recv()
     pipe.send(count)
     pipe.recv()  # an outlet that closes drops what is under way
 
 
-async def watch(url, wanted, span, started_at):
-    """For each packet, when it came, and the start, the count and the rate of its first trace."""
+async def watch(url, wanted, span, started_at, vitals=None):
+    """For each packet, when it came, and the start, the count and the rate of its first trace.
+
+    `vitals` gets, by bed, when each of its numbers came and of which moment they were.
+    """
     packets = array("d")  # flat, or collecting garbage would add to the delays
     async with connect(url, proxy=None, max_size=None, open_timeout=120) as socket:
         await socket.send(json.dumps({"type": "subscribe", "waveforms": wanted}))
@@ -60,6 +67,10 @@ async def watch(url, wanted, span, started_at):
             if isinstance(message, bytes):
                 trace = json.loads(message[4 : 4 + struct.unpack_from("<I", message)[0]])["traces"][0]
                 packets.extend((now_s, trace["start"], trace["count"], trace["rate_hz"]))
+            elif vitals is not None:
+                for each in json.loads(message):
+                    if each["type"] == "vitals":
+                        vitals[each["bed"]].extend((now_s, each["time_s"]))
             if now_s > span[1] + LAST_CALL_S:
                 break
     return np.reshape(packets, (-1, 4))
@@ -73,8 +84,21 @@ def delays_s(packets, span):
     return (arrived_s - taken_s)[(taken_s >= span[0]) & (taken_s < span[1])].astype(np.float32)
 
 
-def watch_all(url, subscriptions, span, started_at):
-    async def together():
-        return await asyncio.gather(*(watch(url, wanted, span, started_at) for wanted in subscriptions))
+def alarm_delays_s(vitals, span):
+    """From each moment at which a bed checks its alarms, until the numbers that it sends with them came."""
+    arrived_s, times_s = np.reshape(vitals, (-1, 2)).T
+    checks_s = np.arange(*span, 1 / CHECKS_PER_S)
+    return np.append(arrived_s, np.inf)[np.searchsorted(times_s, checks_s)] - checks_s
 
-    return np.concatenate([delays_s(packets, span) for packets in asyncio.run(together())])
+
+def watch_all(url, subscriptions, span, started_at):
+    """The delays of the waveforms, and those of the alarms at the first client."""
+    vitals = defaultdict(lambda: array("d"))
+
+    async def together():
+        first, *others = subscriptions
+        watching = (watch(url, wanted, span, started_at) for wanted in others)
+        return await asyncio.gather(watch(url, first, span, started_at, vitals), *watching)
+
+    waveforms_s = np.concatenate([delays_s(packets, span) for packets in asyncio.run(together())])
+    return waveforms_s, np.concatenate([alarm_delays_s(vitals[bed], span) for bed in subscriptions[0]])
