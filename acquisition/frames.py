@@ -43,9 +43,10 @@ class Frame:
 
     def part(self, start_s: float, end_s: float, channels: Sequence[Channel]) -> "Frame":
         """A view of a span within this frame."""
-        parts = []
+        parts, rate_hz, within = [], None, slice(0)
         for channel, samples in zip(channels, self.samples, strict=True):
-            origin = sample_index(self.start_s, channel.rate_hz)
-            first, stop = sample_index(start_s, channel.rate_hz), sample_index(end_s, channel.rate_hz)
-            parts.append(samples[first - origin : stop - origin])
+            if channel.rate_hz != rate_hz:
+                origin = sample_index(self.start_s, rate_hz := channel.rate_hz)
+                within = slice(sample_index(start_s, rate_hz) - origin, sample_index(end_s, rate_hz) - origin)
+            parts.append(samples[within])
         return Frame(start_s, end_s, tuple(parts))

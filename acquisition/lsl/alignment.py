@@ -5,6 +5,7 @@ is not. The pacer fixes the offset from stamps to bed time, and the other stream
 """
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class Aligner:
         if end_s <= start_s:
             return None
         self._read_to_s = end_s
-        return Frame(start_s, end_s, tuple(row for track in tracks for row in track.read(start_s, end_s)))
+        return Frame(start_s, end_s, tuple(chain(*[track.read(start_s, end_s) for track in tracks])))
 
     def time_of(self, query: int, stamp_s: float, arrival_s: float) -> float:
         """The bed's time of a marker: by its stamp if that can be right, else by its arrival."""

@@ -64,9 +64,9 @@ class Dejitterer:
             if due_s is None:
                 due_s = float(stamps_s[0]) if math.isfinite(stamps_s[0]) else now_s
             late_s = stamps_s - (due_s + np.arange(len(stamps_s)) / self._rate_hz)
-            count, steps_back = self._count_on_time(late_s)
+            count, steps_back, extremes_s = self._count_on_time(late_s)
             if count:
-                runs.append(self._release(samples[:count], due_s, late_s))
+                runs.append(self._release(samples[:count], due_s, extremes_s, len(late_s) / self._rate_hz))
                 samples, stamps_s, self._held_since_s = samples[count:], stamps_s[count:], now_s
             elif steps_back or (overdue and len(stamps_s) > new_count):
                 self._due_s = None
@@ -75,21 +75,23 @@ class Dejitterer:
         self._held = (samples, stamps_s) if len(stamps_s) else None
         return runs
 
-    def _count_on_time(self, late_s: Samples) -> tuple[int, bool]:
-        """How many samples continue the last run, and whether a step back lies ahead. Mends stamps that are NaN."""
+    def _count_on_time(self, late_s: Samples) -> tuple[int, bool, tuple[float, float]]:
+        """How many samples continue the last run, whether a step back lies ahead, and their extremes of lateness."""
         tolerance_s = max(_SHORTEST_GAP_S, 2 * self._jitter_s)
-        if late_s.min() >= -_STEP_BACK_S and late_s.max() <= tolerance_s:
-            return len(late_s), False
+        least_s, most_s = _extremes(late_s)
+        if least_s >= -_STEP_BACK_S and most_s <= tolerance_s:
+            return len(late_s), False, (least_s, most_s)
         late_s[~np.isfinite(late_s)] = 0.0
         least_before_s = np.minimum.accumulate(np.concatenate(([0.0], late_s[:-1])))
         steps_back = np.flatnonzero(late_s < least_before_s - _STEP_BACK_S)
         on_time = np.flatnonzero(late_s[: steps_back[0] if len(steps_back) else None] <= tolerance_s)
-        return int(on_time[-1]) + 1 if len(on_time) else 0, len(steps_back) > 0
+        count = int(on_time[-1]) + 1 if len(on_time) else 0
+        return count, len(steps_back) > 0, _extremes(late_s[: max(count, 1)])
 
-    def _release(self, samples: Samples, due_s: float, late_s: Samples) -> Run:
+    def _release(self, samples: Samples, due_s: float, late_s: tuple[float, float], age_s: float) -> Run:
         count, follows_break = len(samples), self._due_s is None
         duration_s = count / self._rate_hz
-        least_s, most_s = float(late_s[:count].min()), float(late_s[:count].max())
+        least_s, most_s = late_s
         faded_s = self._jitter_s * 0.5 ** (duration_s / _JITTER_HALF_LIFE_S)
         self._jitter_s = min(max(faded_s, most_s), _LONGEST_JITTER_S)
         correction_s = least_s if least_s < 0 else least_s * min(1.0, duration_s / _FOLLOW_S)
@@ -97,4 +99,9 @@ class Dejitterer:
         if not follows_break:
             self._counted += count
             self._counted_s += duration_s + correction_s
-        return Run(samples, due_s + min(least_s, 0.0), self._due_s, follows_break, len(late_s) / self._rate_hz)
+        return Run(samples, due_s + min(least_s, 0.0), self._due_s, follows_break, age_s)
+
+
+def _extremes(values: Samples) -> tuple[float, float]:
+    """Both are NaN if any value is. For a few values, this is several times as fast as `min` and `max`."""
+    return values.item(values.argmin()), values.item(values.argmax())

@@ -24,6 +24,11 @@ class Arrival(NamedTuple):
     def size(self) -> int:
         return sum(map(len, self.frame.samples))
 
+    @property
+    def is_due(self) -> bool:
+        """Whether it holds a mark, or a moment at which alarms are checked. Other samples can wait for the next."""
+        return bool(self.marks or reading_times_s(self.frame.start_s, self.frame.end_s))
+
 
 class Backlog:
     """When it is full the oldest samples go unanalysed, but their marks are kept."""
@@ -41,8 +46,7 @@ class Backlog:
 
     @property
     def is_due(self) -> bool:
-        """Whether it holds a mark, or a moment at which alarms are checked. Other samples can wait for the next."""
-        return any(each.marks or reading_times_s(each.frame.start_s, each.frame.end_s) for each in self._arrivals)
+        return any(arrival.is_due for arrival in self._arrivals)
 
     def add(self, arrival: Arrival) -> None:
         self._arrivals.append(arrival)
@@ -64,7 +68,7 @@ class Backlog:
         frame = Frame(
             first.frame.start_s,
             taken[-1].frame.end_s,
-            tuple(np.concatenate(parts) for parts in zip(*(each.frame.samples for each in taken), strict=True)),
+            tuple(map(np.concatenate, zip(*[each.frame.samples for each in taken], strict=True))),
         )
         return Arrival(frame, first.channels, [mark for each in taken for mark in each.marks])
 

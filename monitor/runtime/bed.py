@@ -255,7 +255,7 @@ class Bed(ABC):
         self._waveforms.write(calibrated(frame, self.state.channels, instructions) if instructions else frame, beats)
 
     def _take(self, results: Results) -> None:
-        at, shown = wall_time(), self._in_sight
+        at, shown = wall_time() if results.alarms else "", self._in_sight
         self.state.note(results)
         self.logbook.add(results, at, self.position_s)
         for alarm in results.alarms:

@@ -31,7 +31,8 @@ class BedState:
 
     def note(self, results: Results) -> None:
         self.vitals = results.vitals or self.vitals
-        self.latest_trends |= {(value.name, value.channel): value for value in results.trends}
+        for value in results.trends:
+            self.latest_trends[value.name, value.channel] = value
         self.panels |= results.panels
         self.kept |= results.kept
 

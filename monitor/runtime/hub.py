@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -26,7 +26,6 @@ class _Board:
     """What a screen that connects now has to know of one bed."""
 
     bed: BedMessage
-    waveforms: Drawable | None = None
     alarms: dict[str, AlarmMessage] = field(default_factory=dict)
     present: dict[tuple[str, ...], Message] = field(default_factory=dict)
 
@@ -84,30 +83,32 @@ class Hub:
         self._lock = threading.Lock()
         self._boards: dict[str, _Board] = {}
         self._mailboxes: set[Mailbox] = set()
+        self._drawn: Mapping[str, tuple[int, Drawable]] = {}  # replaced, never changed, since clients go through it
 
     def publish(self, bed_id: str, messages: Sequence[Message], waveforms: Drawable | None) -> None:
         """A bed's first message describes the bed."""
-        texts = [*map(_keyed_text, messages)]
         with self._lock:
             if bed_id not in self._boards and isinstance(messages[0], BedMessage):
                 self._boards[bed_id] = _Board(messages[0])
             board = self._boards[bed_id]
-            board.waveforms = waveforms
             for message in messages:
                 board.note(message)
+            self._draw(bed_id, (board.bed.epoch, waveforms) if waveforms else None)
+            texts = [*map(_keyed_text, messages)] if self._mailboxes else []
             for mailbox in self._mailboxes:
                 mailbox.put(texts)
 
     def announce(self, alarm: AlarmMessage) -> None:
         """An alarm about a bed, from someone other than the bed."""
-        if board := self._boards.get(alarm.bed):
-            self.publish(alarm.bed, [alarm], board.waveforms)
+        if alarm.bed in self._boards:
+            self.publish(alarm.bed, [alarm], self._drawn.get(alarm.bed, (0, None))[1])
 
     def remove(self, bed_id: str) -> None:
         """Take a bed that has stopped, and its alarms, off the screens."""
         message = BedRemovedMessage(bed=bed_id)
         with self._lock:
             self._boards.pop(bed_id, None)
+            self._draw(bed_id, None)
             for mailbox in self._mailboxes:
                 mailbox.put([_keyed_text(message)])
 
@@ -157,9 +158,13 @@ class Hub:
             with self._lock:
                 self._mailboxes.remove(mailbox)
 
-    def collect(self, mailbox: Mailbox) -> tuple[list[str], dict[str, tuple[int, Drawable]]]:
+    def collect(self, mailbox: Mailbox) -> tuple[list[str], Mapping[str, tuple[int, Drawable]]]:
         """Empty the mailbox. Also gives each bed's epoch and waveforms, as of the last of those messages."""
         with self._lock:
             texts, mailbox.texts = list(mailbox.texts.values()), {}
-            boards = self._boards.items()
-            return texts, {bed_id: (board.bed.epoch, board.waveforms) for bed_id, board in boards if board.waveforms}
+            return texts, self._drawn
+
+    def _draw(self, bed_id: str, drawn: tuple[int, Drawable] | None) -> None:
+        if drawn != self._drawn.get(bed_id):
+            others = {key: each for key, each in self._drawn.items() if key != bed_id}
+            self._drawn = others | {bed_id: drawn} if drawn else others

@@ -85,6 +85,7 @@ class LiveBed(Bed):
         self.signals = StaySignals(self.state.kept.get(SIGNALS, {}), heart_roles(setup.profile))
         self._signals_due_at = clock() + CONNECTING_S  # the streams come one by one
         self._signal_infos = self.signals.described()
+        self._signals_checked: object = None  # what they were last checked against
         self._is_restart_due = False
 
     @property
@@ -95,14 +96,16 @@ class LiveBed(Bed):
     def _is_behind(self) -> bool:
         return self._is_catching_up or "no_data" in self._own_alarms
 
-    def receive(self) -> None:
-        """Record and draw the samples that have come. The next step reports an error."""
+    def receive(self) -> Frame | None:
+        """Record, draw and return the samples that have come. The next step reports an error."""
         with self.lock:
             try:
                 if not (self.is_stopped or self._source_error) and (frame := self._source.read()) is not None:
                     self._receive(as_stored(frame))  # so that the recording, analysed later, gives the same results
+                    return frame
             except Exception as error:
                 self._source_error = error
+            return None
 
     def refusal(self, instruction_name: str) -> str | None:
         if instruction_name == CALIBRATION and self._is_behind:
@@ -150,7 +153,7 @@ class LiveBed(Bed):
         rota.add(partial(self._poll, self.clock()))
 
     def _poll(self, due_at: float) -> None:
-        self.receive()
+        frame = self.receive()
         if self.is_stopped:
             return
         now = self.clock()
@@ -158,7 +161,7 @@ class LiveBed(Bed):
         if is_due and not self._is_step_queued and now >= self._step_from:
             self._is_step_queued = True
             rota.add(partial(self._take_step, due_at), patience_s=STEP_PATIENCE_S)
-        rest_s = self._polling.rest_s(now)
+        rest_s = self._polling.rest_s(frame, now, is_watched=bool(self._waveforms and self._waveforms.is_watched))
         rota.add(partial(self._poll, now + rest_s), rest_s)
 
     def _take_step(self, due_at: float) -> None:
@@ -181,7 +184,10 @@ class LiveBed(Bed):
         self._set_own_alarm("not_monitored", "")
         if self.clock() >= self._signals_due_at:
             self._signals_due_at = self.clock() + 1
-            self.check_signals()
+            facts = self._source.channels, self._source.is_complete, self.signals.revision
+            if facts != self._signals_checked:
+                self._signals_checked = facts
+                self.check_signals()
         is_ready = not warm_up.is_under_way
         if is_ready and self._backlog and (self._backlog.is_due or self.clock() >= self._analyse_by):
             self._analyse(*self._backlog.take())
@@ -211,7 +217,6 @@ class LiveBed(Bed):
         if self._waveforms and channels == self.state.channels and self._waveforms.end_s >= self._backlog.end_s:
             self._draw(frame)
         self._backlog.add(Arrival(frame, channels, self._source.take_marks()))
-        self._polling.note(frame, now)
         self._analyse_by, self._overdue_at = now + LONGEST_REST_S, now + NO_DATA_AFTER_S
         self._zero_at = now - frame.end_s
         self._set_own_alarm("no_data", "", now_s=frame.start_s)

@@ -14,7 +14,7 @@ from monitor.storage.worker import Worker
 
 logger = logging.getLogger(__name__)
 
-SAVE_EVERY_S = 3.0  # for trends and events, unless they are asked for
+SAVE_EVERY_S = 4.0  # for trends and events, unless they are asked for
 RETRY_AFTER_S = 2.0
 CHECK_EVERY_S = 10.0  # or a hundred times as long as a check takes
 _CATCHING_UP_S = 0.5

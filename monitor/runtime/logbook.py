@@ -78,11 +78,12 @@ class Logbook:
     def add(self, results: Results, at: str, position_s: float) -> None:
         with self._lock:
             self._reached_s = max(self._reached_s, position_s)
-            self._append(Report(alarm, at) for alarm in results.alarms)
+            if results.alarms:
+                self._append(Report(alarm, at) for alarm in results.alarms)
             found = _Found(results.trends, results.events, results.beats)
-            if found.size and self.waiting_values < MOST_WAITING:
+            if (size := found.size) and self.waiting_values < MOST_WAITING:
                 self._append([found])
-                self.waiting_values += found.size
+                self.waiting_values += size
             if results.kept:
                 self.amend(kept={**self.run.kept, **results.kept})
 

@@ -5,27 +5,26 @@ import math
 from acquisition.frames import Frame
 from algorithms.vitals.rate import READINGS_PER_S
 
-GRID_S = 1 / READINGS_PER_S / 2  # every other moment of it is one at which the alarms are checked
-CHUNK_S = 0.02  # a sample waits at the sender for about as many more
-LONGEST_RETRY_S = 0.08
-_DRIFT = 0.01  # how fast the least delay of the samples may grow
+GRID_S = 1 / READINGS_PER_S  # on which alarms are checked
+CHUNK_S = 0.025  # for about so long, a sample waits at the sender for more
+PLAIN_REST_S = 0.08
+_PLAIN_FOR_S = 1.0
 
 
 class Polling:
-    """Asks just when the samples should have passed the next moment of a grid, so that no alarm waits for a step."""
+    """Asks just after the samples should have passed the next moment of the grid, so that no alarm waits for a step.
+
+    A sender that sends seldom, or faster than the clock, cannot be foreseen, and is asked at a plain pace.
+    """
 
     def __init__(self) -> None:
-        self._zero_at = math.inf  # what the clock read at signal time zero, going by the least delayed samples
-        self._awaited_s = -math.inf
+        self._plain_until = -math.inf
 
-    def note(self, frame: Frame, now: float) -> None:
-        duration_s = frame.end_s - frame.start_s
-        self._zero_at = min(self._zero_at + _DRIFT * duration_s, now - frame.end_s)
-        # Long frames come from a sender that is faster than the clock or sends seldom, and follow no grid.
-        self._awaited_s = math.ceil(frame.end_s / GRID_S) * GRID_S if duration_s <= 2 * GRID_S else math.inf
-
-    def rest_s(self, now: float) -> float:
-        if math.isinf(self._awaited_s):
-            return LONGEST_RETRY_S
-        left_s = self._zero_at + self._awaited_s + CHUNK_S - now
-        return left_s if left_s > 0 else min(CHUNK_S - left_s, LONGEST_RETRY_S)
+    def rest_s(self, frame: Frame | None, now: float, *, is_watched: bool) -> float:
+        """After getting that frame. Waveforms that somebody watches are fetched twice as often."""
+        if frame is None:
+            self._plain_until = now + _PLAIN_FOR_S
+        if frame is None or frame.end_s - frame.start_s > 1.5 * GRID_S:
+            return PLAIN_REST_S
+        rest_s = -frame.end_s % (GRID_S / 2 if is_watched else GRID_S) + CHUNK_S
+        return min(rest_s, PLAIN_REST_S) if now < self._plain_until else rest_s

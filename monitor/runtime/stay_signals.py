@@ -47,6 +47,7 @@ class StaySignals:
     """Signals count by role and number, so a lead that returns under another name of its role is not missed."""
 
     def __init__(self, kept: Json, heart_roles: frozenset[Role] = HEART_ROLES) -> None:
+        self.revision = 0  # changes when a frame has changed what is known of them
         self._heart_roles = heart_roles
         stored = _Kept()
         with suppress(SettingError):  # kept by a later release
@@ -77,15 +78,16 @@ class StaySignals:
         """Take note of the next frame's channels, and return them without the roles that are taken off."""
         if self._latest is None or self._latest[1] != channels:
             self._present = usable_labels(self._without_channels_off(channels))
+            self.revision += 1
             self._forget_passed_over(channels)
             self.expect(self._present)
         self._latest, self._is_silent = (frame, channels), False
-        for role in [
-            role for role, until in self._taken_off.items() if until == "until_it_returns" and self._flows(role)
-        ]:
-            self.put_back(role)
         if not (self._taken_off or self._channels_off):
             return channels
+        for role, until in list(self._taken_off.items()):
+            if until == "until_it_returns" and self._flows(role):
+                self.revision += 1
+                self.put_back(role)
         on = self._without_channels_off(channels)
         return tuple(replace(channel, role=None) if channel.role in self._taken_off else channel for channel in on)
 

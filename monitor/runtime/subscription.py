@@ -8,10 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from pydantic_core import to_json
 
 from monitor.runtime.waveforms import Drawable, Piece
 
-_NEWS_KEPT = 256  # a few steps of a large ward
+_NEWS_KEPT = 512  # a few steps of a large ward
 
 
 class _Progress(NamedTuple):
@@ -40,42 +41,43 @@ class Subscription:
     def news(self, beds: Mapping[str, tuple[int, Drawable]]) -> tuple[list[str], list[bytes]]:
         """The `beats` messages as JSON, and the binary waveform messages."""
         texts, packets = [], []
-        for bed_id, (epoch, waveforms) in beds.items():
-            if not (traces := self.wanted.get(bed_id)):
+        for bed_id, traces in self.wanted.items():
+            if not (traces and (drawn := beds.get(bed_id))):
                 continue
-            progress = self._progress.get(bed_id)
+            (epoch, waveforms), progress = drawn, self._progress.get(bed_id)
             if progress is None or progress.epoch != epoch:
                 progress = _Progress(epoch, tuple((trace, 0) for trace in dict.fromkeys(traces)))
-            if progress.revision != (revision := waveforms.revision):
-                self._progress[bed_id], text, packet = _news(bed_id, waveforms, progress._replace(revision=revision))
-                texts += [text] if text else []
-                packets += [packet] if packet else []
+            if progress.revision != waveforms.revision:
+                self._progress[bed_id], text, packet = _news(bed_id, waveforms, waveforms.revision, progress)
+                if text:
+                    texts.append(text)
+                if packet:
+                    packets.append(packet)
         return texts, packets
 
 
 @lru_cache(maxsize=_NEWS_KEPT)
-def _news(bed_id: str, waveforms: Drawable, progress: _Progress) -> tuple[_Progress, str, bytes]:
+def _news(bed_id: str, waveforms: Drawable, revision: int, progress: _Progress) -> tuple[_Progress, str, bytes]:
     """Screens that show the same traces are at the same place in them, so one thinning serves them all."""
-    text, next_values, pieces = "", dict(progress.next_values), {}
-    if times_s := waveforms.beats_after(progress.last_beat_s):
-        progress = progress._replace(last_beat_s=times_s[-1])
-        text = json.dumps({"type": "beats", "bed": bed_id, "times_s": times_s})
+    text, last_beat_s, next_values, pieces = "", progress.last_beat_s, dict(progress.next_values), {}
+    if times_s := waveforms.beats_after(last_beat_s):
+        text, last_beat_s = to_json({"type": "beats", "bed": bed_id, "times_s": times_s}).decode(), times_s[-1]
     for trace, start in progress.next_values:
         if piece := waveforms.read(trace, start):
             next_values[trace], pieces[trace] = piece.start + len(piece.values), piece
     packet = _packet(bed_id, progress.epoch, pieces) if pieces else b""
-    return progress._replace(next_values=tuple(next_values.items())), text, packet
+    return _Progress(progress.epoch, tuple(next_values.items()), last_beat_s, revision), text, packet
 
 
+@np.errstate(over="ignore")
 def _packet(bed_id: str, epoch: int, pieces: Mapping[str, Piece]) -> bytes:
     traces = [
         {"id": trace, "rate_hz": piece.rate_hz, "start": piece.start, "count": len(piece.values)}
         for trace, piece in pieces.items()
     ]
-    header = json.dumps({"bed": bed_id, "epoch": epoch, "traces": traces}).encode()
+    header = to_json({"bed": bed_id, "epoch": epoch, "traces": traces})
     header += b" " * (-len(header) % 4)  # a Float32Array has to start on a multiple of four
-    with np.errstate(over="ignore"):
-        values = np.concatenate([piece.values for piece in pieces.values()]).astype("<f4")
+    values = np.concatenate([piece.values for piece in pieces.values()], dtype="<f4")
     return struct.pack("<I", len(header)) + header + values.tobytes()
 
 

@@ -115,6 +115,16 @@ class Bench:
             texts, _ = self.hub.collect(mailbox)
         return [message for message in map(json.loads, texts) if message["type"] == message_type]
 
+    def findings(self):
+        """The stored alarms and trends."""
+        with self.database.reading() as connection:
+            queries = (
+                "SELECT name, raised_s, cleared_s FROM alarms WHERE run = ? ORDER BY 1, 2",
+                "SELECT name, channel, time_s, value FROM trend_values JOIN series ON id = series WHERE run = ? "
+                "ORDER BY 1, 2, 3",
+            )
+            return [list(map(tuple, connection.execute(query, [self.bed.run.id]))) for query in queries]
+
     def waveforms(self):
         with self.hub.mailbox() as mailbox:
             return self.hub.collect(mailbox)[1]["bed"][1]

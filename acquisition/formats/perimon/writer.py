@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
+from itertools import accumulate, chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,10 +21,12 @@ SYNC_EVERY_BLOCKS = 2
 _syncer = ThreadPoolExecutor(1, "sync")
 
 
+@np.errstate(over="ignore")
 def as_stored(frame: Frame) -> Frame:
     """The frame as it will be read back."""
-    with np.errstate(over="ignore"):
-        return Frame(frame.start_s, frame.end_s, tuple(s.astype(SAMPLE).astype(np.float64) for s in frame.samples))
+    stored = np.concatenate(frame.samples, dtype=SAMPLE).astype(np.float64)
+    edges = pairwise(accumulate(map(len, frame.samples), initial=0))
+    return Frame(frame.start_s, frame.end_s, tuple([stored[first:end] for first, end in edges]))
 
 
 class RecordingWriter:
@@ -98,15 +101,13 @@ class _OpenPiece:
         with suppress(OSError):
             self._file.close()
 
+    @np.errstate(over="ignore")
     def _write_until(self, edge_s: float) -> None:
-        frames, channels = self._unwritten, self.piece.channels
-        joined = frames[0]
-        if len(frames) > 1:
-            samples = tuple(map(np.concatenate, zip(*(frame.samples for frame in frames), strict=True)))
-            joined = Frame(joined.start_s, self.end_s, samples)
-        with np.errstate(over="ignore"):
-            self._file.write(np.concatenate(joined.part(joined.start_s, edge_s, channels).samples, dtype=SAMPLE).data)
-        self._unwritten = [joined.part(edge_s, self.end_s, channels)]
+        """The edge lies in the last frame."""
+        (*whole, last), channels = self._unwritten, self.piece.channels
+        parts = [frame.samples for frame in (*whole, last.part(last.start_s, edge_s, channels))]
+        self._file.write(np.concatenate([*chain(*zip(*parts, strict=True))], dtype=SAMPLE).data)
+        self._unwritten = [last.part(edge_s, last.end_s, channels)]
 
     def _sync(self) -> None:
         if self._syncing is None or self._syncing.done():

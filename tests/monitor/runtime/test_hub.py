@@ -56,3 +56,12 @@ def test_thinned_waveforms_join_up_and_keep_a_peak_of_one_sample():
         received += list(values)
     assert (len(received), max(received), min(received)) == (750, 5, -7)
     assert abs(np.argmax(received) / 250 - 1.001) < 0.008
+
+
+def test_waveforms_show_a_gap_as_missing_and_know_whether_they_are_watched():
+    waveforms = Waveforms([Channel("ECG", "mV", 100, Role.ECG)], load_profile())
+    for start_s, end_s in (0, 1), (0, 2), (3, 4):
+        waveforms.write(Frame(start_s, end_s, (np.arange(100.0 * start_s, 100 * end_s),)), [])
+    assert not waveforms.is_watched
+    np.testing.assert_array_equal(waveforms.read("0", 50).values, [*range(50, 200), *[np.nan] * 100, *range(300, 400)])
+    assert waveforms.is_watched

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 
@@ -127,3 +128,38 @@ def test_without_its_database_a_bed_still_alarms_and_saves_later(database, monke
     bench.feed(25, 27)
     assert bench.standing() == [("asystole", "active")]
     assert {"asystole", "not_saving"} <= {name for name, *_ in stored(database)}
+
+
+def test_samples_are_drawn_at_once_and_analysed_when_alarms_are_next_checked(database):
+    bench = Bench(database, lamb(), "lsl")
+    bench.feed(0, 10)
+    seen = []
+    for start_s, end_s in pairwise([10, 10.02, 10.14, 10.25, 10.27, 10.4]):
+        bench.source.frames.append(bench.recording.read(start_s, end_s))
+        bench.play(0.1, 0.1)
+        seen.append((bench.waveforms().end_s, bench.bed.position_s, bench.present("vitals")[0]["time_s"]))
+        assert bench.described.status == "running"
+    assert seen == [
+        (10.02, 10.02, 10),
+        (10.14, 10.02, 10),
+        (10.25, 10.02, 10),
+        (10.27, 10.27, 10.25),
+        (10.4, 10.27, 10.25),
+    ]
+    bench.play(0.5)
+    assert bench.bed.position_s == 10.4
+
+
+def test_what_is_drawn_and_found_does_not_depend_on_how_the_samples_came(database):
+    outcomes = []
+    for frame_s in (0.5, 0.036):
+        bench = Bench(database, lamb(Asystole(15, 6)), "lsl")
+        for frame in bench.recording.frames(frame_s, 0, 30.2):
+            bench.source.frames.append(frame)
+            bench.play(frame_s, frame_s)
+        bench.bed.stop()
+        waveforms = bench.waveforms()
+        drawn = [waveforms.read(trace.id, 0).values.tolist() for trace in waveforms.traces]
+        outcomes.append((bench.bed.position_s, bench.findings(), waveforms.beats_after(0), drawn))
+    assert outcomes[0] == outcomes[1]
+    assert "asystole" in {name for name, *_ in outcomes[0][1][0]}

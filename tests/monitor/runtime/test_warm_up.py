@@ -48,16 +48,6 @@ def compiling(monkeypatch):
     return monkeypatch.undo
 
 
-def findings(bench):
-    with bench.database.reading() as connection:
-        queries = (
-            "SELECT name, raised_s, cleared_s FROM alarms WHERE run = ? ORDER BY 1, 2",
-            "SELECT name, channel, time_s, value FROM trend_values JOIN series ON id = series WHERE run = ? "
-            "ORDER BY 1, 2, 3",
-        )
-        return [list(map(tuple, connection.execute(query, [bench.bed.run.id]))) for query in queries]
-
-
 def test_nothing_is_compiled_after_the_rehearsal():
     done = subprocess.run([sys.executable, "-c", AFTER_THE_REHEARSAL], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
@@ -75,7 +65,7 @@ def test_a_live_bed_says_that_it_waits_and_then_finds_all_that_it_would_have(dat
     assert (bench.described.status, bench.standing()) == ("running", [("asystole", "latched")])
     unhindered = Bench(database, recording, "lsl")
     unhindered.feed(0, 30)
-    assert findings(bench) == findings(unhindered)
+    assert bench.findings() == unhindered.findings()
 
 
 def test_a_stream_that_comes_late_ends_no_data_before_the_analysis_is_ready(database, compiling):
