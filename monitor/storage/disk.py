@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 CHECK_EVERY_S = 5.0
 EXPIRE_EVERY_S = 600.0
-_WRITE_EVERY_S = 0.125
+_WRITE_EVERY_S = 0.1
 _GB = 1e9
 # With this margin a disk that hovers at a threshold is one alarm, and no string of tiny pieces.
 _RECOVERY_MARGIN = 1.1

@@ -23,6 +23,7 @@ from perimon_errors import InputError
 RETRY_AFTER_S = 10.0
 STALLED_AFTER_S = 10.0
 MOST_WAITING_VALUES = 2**22  # 32 MB; beyond it samples go unrecorded
+_URGENT_FROM_S = 0.3  # of unwritten signal, which a crash would cost
 _STALLED = "The disk does not answer. Monitoring goes on. Check the disk."
 
 
@@ -36,6 +37,7 @@ class Recorder:
         self._unwritten: list[Instruction] = []
         self._waiting_since: deque[float] = deque()  # for each frame that is handed over, and not yet written
         self._values_given = self._values_done = 0  # each is changed by one thread only
+        self._done_to_s = 0.0
         self._failure, self._retry_at = "", 0.0
 
     @property
@@ -66,7 +68,8 @@ class Recorder:
             self._storage.demands[self._folder] = SAMPLE.itemsize * sum(channel.rate_hz for channel in channels)
             self._values_given += sum(map(len, frame.samples))
             self._waiting_since.append(self._clock())
-            self._storage.submit(partial(self._write, frame, channels, clock_origin), is_urgent=False)
+            is_urgent = frame.end_s - self._done_to_s > _URGENT_FROM_S
+            self._storage.submit(partial(self._write, frame, channels, clock_origin), is_urgent=is_urgent)
 
     def note(self, instructions: Sequence[Instruction]) -> None:
         """They are never dropped, since all later samples are to be read in their light."""
@@ -97,6 +100,7 @@ class Recorder:
             self._fail(error)
         finally:
             self._values_done += sum(map(len, frame.samples))
+            self._done_to_s = frame.end_s
             self._waiting_since.popleft()
 
     def _note(self, instructions: Sequence[Instruction]) -> None:
