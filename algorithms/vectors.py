@@ -29,6 +29,19 @@ def mean(row: Row) -> float:
 
 
 @compiled
+def extremes(row: Row) -> tuple[float, float]:
+    """The lowest and the highest of a row without NaN. Its halves go side by side, as each step waits for the last."""
+    lowest = highest = other_lowest = other_highest = row[0]
+    second_half = row[len(row) // 2 :]
+    for i in range(len(second_half)):
+        one, other = row[i], second_half[i]
+        lowest, highest = one if one < lowest else lowest, one if one > highest else highest
+        other_lowest = other if other < other_lowest else other_lowest
+        other_highest = other if other > other_highest else other_highest
+    return min(lowest, other_lowest), max(highest, other_highest)
+
+
+@compiled
 def add_scaled(target: Row, factor: float, row: Row) -> None:
     for i in range(len(target)):
         target[i] += factor * row[i]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.compiled import compiled
+from algorithms.compiled import compiled, compiled_sum
+from algorithms.vectors import extremes, mean
 
 WINDOW_S = 0.5  # whole cycles of both mains frequencies
 MAINS_HZ = (50.0, 60.0)
@@ -45,14 +46,8 @@ def measure(samples: Floats, waves: Floats, work: Floats) -> Window:
     noise = _noise(work)
     mains = _remove_mains(work, waves)
     noise = min(noise, _noise(work))  # where hum begins or ends, taking it away puts some into the clean part
-    lowest = highest = work[0]
-    early = late = 0.0
-    for index in range(length):
-        lowest, highest = min(lowest, work[index]), max(highest, work[index])
-        if index < length // 2:
-            early += work[index] / (length // 2)
-        else:
-            late += work[index] / (length - length // 2)
+    lowest, highest = extremes(work)
+    early, late = mean(work[: length // 2]), mean(work[length // 2 :])
     return Window(
         missing / length, pinned == length, pinned / length, rail, mains, highest - lowest, early, late, noise
     )
@@ -79,9 +74,7 @@ def _average_down(samples: Floats, work: Floats) -> int:
 
 @compiled
 def _most_pinned(work: Floats) -> tuple[int, float]:
-    lowest = highest = work[0]
-    for index in range(len(work)):
-        lowest, highest = min(lowest, work[index]), max(highest, work[index])
+    lowest, highest = extremes(work)
     at_lowest = at_highest = 0
     for index in range(len(work)):
         at_lowest += work[index] == lowest
@@ -89,7 +82,7 @@ def _most_pinned(work: Floats) -> tuple[int, float]:
     return (at_lowest, lowest) if at_lowest > at_highest else (at_highest, highest)
 
 
-@compiled
+@compiled_sum
 def _remove_mains(work: Floats, waves: Floats) -> float:
     """Returns its amplitude."""
     sine_50 = cosine_50 = sine_60 = cosine_60 = 0.0
@@ -105,7 +98,7 @@ def _remove_mains(work: Floats, waves: Floats) -> float:
     return math.sqrt(2 / len(work) * (sine_50**2 + cosine_50**2 + sine_60**2 + cosine_60**2))
 
 
-@compiled
+@compiled_sum
 def _noise(work: Floats) -> float:
     """The mean size of white noise's second difference is twice its standard deviation."""
     part, quietest = (len(work) - 2) // PARTS, math.inf

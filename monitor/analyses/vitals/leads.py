@@ -31,6 +31,10 @@ class LeadAlarms:
         # Either of those, or not yet cleared.
         self._watched = {lead for lead, each in self._conditions.items() if each.active}
 
+    @property
+    def is_at_rest(self) -> bool:
+        return not self._watched and (self._all_lost is None or self._all_lost.is_at_rest)
+
     def take(self, change: ChannelPresence | ChannelGrade) -> None:
         lead = change.channel
         if lead not in self._conditions:

@@ -53,6 +53,8 @@ class PressureStage:
         self._hypotension, self._hypertension = context.limit_alarm(HYPOTENSION), context.limit_alarm(HYPERTENSION)
         self._lost = context.condition("pressure_lost", recovery_s=3)
         self._disconnected = context.condition("line_disconnected", onset_s=OPEN_FOR_S, recovery_s=3)
+        self._conditions = self._hypotension.condition, self._hypertension.condition, self._lost, self._disconnected
+        self._is_at_rest = False  # once a normal reading has left them so, the normal ones after it change nothing
         [(self._channel, channel)] = context.channels(Role.ABP).items()
         self._rate_hz, self._last_mmhg = channel.rate_hz, math.nan
         self._is_running = self._has_had_pulse = False
@@ -69,16 +71,20 @@ class PressureStage:
         self._unseen += sorted(found, key=attrgetter("known_s"))
         self._has_had_pulse = self._has_had_pulse or findings.last_kept(KEPT) is not None
         samples, first = frame.samples[self._channel], sample_index(frame.start_s, self._rate_hz)
+        low_mmhg, high_mmhg = findings.limits.map_low_mmhg or -math.inf, findings.limits.map_high_mmhg or math.inf
         mean_mmhg = None
         for now_s in reading_times_s(frame.start_s, frame.end_s) if self._is_running else ():
             self._take_until(now_s)
-            mean_mmhg, in_asystole = self._mean_mmhg(), findings.stands("asystole", now_s)
-            before = sample_index(now_s, self._rate_hz) - first
-            uncorrected_mmhg = samples.item(before - 1) if before else self._last_mmhg
-            findings.alarms += self._check_connection(
-                now_s, uncorrected_mmhg < OPEN_UNDER_MMHG and not in_asystole, findings
-            )
+            mean_mmhg, before = self._mean_mmhg(), sample_index(now_s, self._rate_hz) - first
+            reads_air = (samples.item(before - 1) if before else self._last_mmhg) < OPEN_UNDER_MMHG
+            is_normal = mean_mmhg is not None and low_mmhg <= mean_mmhg <= high_mmhg and not (self._fault or reads_air)
+            if is_normal and self._is_at_rest:
+                self._sound_s = now_s
+                continue
+            in_asystole = findings.stands("asystole", now_s)
+            findings.alarms += self._check_connection(now_s, reads_air and not in_asystole, findings)
             findings.alarms += self._check(now_s, mean_mmhg, findings.limits, in_asystole)
+            self._is_at_rest = is_normal and all(each.is_at_rest for each in self._conditions)
         self._last_mmhg = samples.item(-1) if len(samples) else self._last_mmhg
         if findings.vitals:
             findings.vitals = self._shown(findings.vitals, mean_mmhg)

@@ -47,7 +47,10 @@ class QualityStage:
         for change in changes:
             self._publish(change, findings)
         self._unseen += sorted([*changes, *findings.line], key=attrgetter("known_s"))
-        for now_s in (times_s := reading_times_s(frame.start_s, frame.end_s)):
+        times_s = reading_times_s(frame.start_s, frame.end_s)
+        if len(times_s) > 1 and self._is_at_rest():
+            times_s = [*(now_s for now_s in times_s[:-1] if now_s % TREND_EVERY_S == 0), times_s[-1]]
+        for now_s in times_s:
             self._take_until(now_s)
             for alarms in self._lead_alarms:
                 findings.alarms += alarms.check(now_s)
@@ -55,6 +58,11 @@ class QualityStage:
                 findings.trends += self._panel.close_span(now_s)
         if times_s and (content := self._panel.changed_content()):
             findings.panels["quality"] = content
+
+    def _is_at_rest(self) -> bool:
+        """Whether no lead's alarm can change, so that only the trends need attention."""
+        no_lead_changes = all(isinstance(change, LineStatus) for change in self._unseen)
+        return no_lead_changes and all(alarms.is_at_rest for alarms in self._lead_alarms)
 
     def _changes(self, frame: Frame) -> list[ChannelPresence | ChannelGrade]:
         presence: list[ChannelPresence] = []

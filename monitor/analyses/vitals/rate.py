@@ -61,10 +61,7 @@ class _HeartAlarms:
     def __init__(self, context: Context) -> None:
         self._asystole = context.condition("asystole", recovery_s=ARREST_RECOVERY_S)
         self._rate_alarms = [context.limit_alarm(limit) for limit in (BRADYCARDIA, TACHYCARDIA)]
-
-    def hold(self) -> None:
-        for condition in (self._asystole, *(alarm.condition for alarm in self._rate_alarms)):
-            condition.hold()
+        self.conditions = self._asystole, *(alarm.condition for alarm in self._rate_alarms)
 
     def check(self, now_s: float, rate_bpm: float | None, asystole: Finding | None, limits: Limits) -> list[Alarm]:
         alarms = []
@@ -83,6 +80,8 @@ class RateStage:
         self._estimator = RateEstimator(has_ecg=self._has_ecg, has_pleth=pleth_is_witness(context))
         self._alarms = _HeartAlarms(context)
         self._ecg_lost = context.condition("ecg_lost", onset_s=1, recovery_s=2) if self._has_ecg else None
+        self._conditions = [*self._alarms.conditions, *filter(None, [self._ecg_lost])]
+        self._is_at_rest = False  # once a normal reading has left them so, the normal ones after it change nothing
         self._readings_without_rate = 0
         self._in_charge_from_s = None if context.after_failure else -math.inf
 
@@ -90,16 +89,21 @@ class RateStage:
         if self._in_charge_from_s is None:
             self._in_charge_from_s = frame.start_s + HANDOVER_S
         if findings.after_gap:
-            self._alarms.hold()
-            if self._ecg_lost:
-                self._ecg_lost.hold()
+            for condition in self._conditions:
+                condition.hold()
         limits, latest = findings.limits, None
         rate_limits = RateLimits(limits.asystole_s, limits.rate_low_bpm, limits.rate_high_bpm)
+        low_bpm, high_bpm = rate_limits.rate_low_bpm or 0.0, rate_limits.rate_high_bpm or math.inf
         for reading in self._estimator.process(_evidence(frame, findings), frame.start_s, frame.end_s, rate_limits):
-            if reading.time_s >= self._in_charge_from_s:
-                findings.alarms += self._check(latest := reading, limits)
-                if reading.source:
-                    findings.rated_s.append(reading.time_s)
+            if reading.time_s < self._in_charge_from_s:
+                continue
+            latest, rate_bpm = reading, reading.rate_bpm
+            is_normal = rate_bpm is not None and low_bpm <= rate_bpm <= high_bpm and reading.ecg_fault is None
+            if not (is_normal and self._is_at_rest):
+                findings.alarms += self._check(reading, limits)
+                self._is_at_rest = is_normal and all(each.is_at_rest for each in self._conditions)
+            if reading.source:
+                findings.rated_s.append(reading.time_s)
         if findings.vitals and latest:
             rate_bpm, source, note = self._shown(latest, is_analysed="beats" not in findings.failed)
             findings.vitals = findings.vitals._replace(hr_bpm=rate_bpm, hr_source=source, hr_note=note)
