@@ -1,5 +1,6 @@
 """Trends are taken over blocks of 30 beats."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, Protocol, TypeVar
 
@@ -26,10 +27,13 @@ class Blocks(Generic[Item]):
         self._items: list[Item] = []
 
     def completed_by(self, items: Iterable[Item]) -> Iterator[list[Item]]:
+        last_s = self._items[-1].time_s if self._items else math.inf
         for item in items:
-            if self._items and item.time_s - self._items[-1].time_s > LONGEST_BREAK_S:
+            time_s = item.time_s
+            if time_s - last_s > LONGEST_BREAK_S:
                 self._items = []
             self._items.append(item)
+            last_s = time_s
             if len(self._items) == self._size:
                 block, self._items = self._items, []
                 yield block

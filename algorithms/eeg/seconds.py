@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats, plain
-from algorithms.compiled import compiled
+from algorithms.compiled import compiled, compiled_sum
 from algorithms.filters import IirFilter, butterworth
-from algorithms.vectors import dot, has_flat_stretch, mean
+from algorithms.vectors import has_flat_stretch, mean
 
 RATE_HZ = 128
 SPAN_S = 0.24  # of the low-pass: flat up to 32 Hz, and 60 dB down from 48 Hz, so it is the mains filter too
@@ -92,22 +92,32 @@ def _resample(
     raw: Floats, origin: int, first: int, stop: int, rate_hz: float, taps: Floats, artefact_uv: float
 ) -> Floats:
     places, length = taps.shape
-    output = np.empty((len(raw), stop - first, RATE_HZ))
-    for row in range(len(raw)):
-        for second in range(first, stop):
-            wave, removed = output[row, second - first], 0.0
-            for k in range(RATE_HZ):
-                position = (second + (k + 1) / RATE_HZ) * rate_hz
-                end, fraction = int(position) + 1 - origin, position - int(position)
-                under_taps = raw[row, end - length : end]
-                wave[k] = dot(under_taps, taps[int(fraction * places)])
-                middle = length - 1 + fraction - DELAY_S * rate_hz
-                before, after = under_taps[int(middle)], under_taps[int(middle) + 1]
-                removed += (before + (middle - int(middle)) * (after - before) - wave[k]) ** 2
+    output, removed = np.empty((len(raw), stop - first, RATE_HZ)), np.empty(len(raw))
+    for second in range(first, stop):
+        removed.fill(0.0)
+        for k in range(RATE_HZ):
+            position = (second + (k + 1) / RATE_HZ) * rate_hz
+            start, fraction = int(position) + 1 - length - origin, position - int(position)
+            place, middle = int(fraction * places), length - 1 + fraction - DELAY_S * rate_hz
+            for row in range(len(raw)):
+                value = output[row, second - first, k] = _under_taps(raw, row, start, taps, place)
+                before, after = raw[row, start + int(middle)], raw[row, start + int(middle) + 1]
+                removed[row] += (before + (middle - int(middle)) * (after - before) - value) ** 2
+        for row in range(len(raw)):
+            wave, interference_uv = output[row, second - first], math.sqrt(removed[row] / RATE_HZ)
             used = raw[row, int(second * rate_hz) + 1 - length - origin : int((second + 1) * rate_hz) + 1 - origin]
-            if not _is_usable(used, wave, math.sqrt(removed / RATE_HZ), _FLAT_S * rate_hz, artefact_uv):
+            if not _is_usable(used, wave, interference_uv, _FLAT_S * rate_hz, artefact_uv):
                 wave.fill(np.nan)
     return output
+
+
+@compiled_sum
+def _under_taps(raw: Floats, row: int, start: int, taps: Floats, place: int) -> float:
+    """A dot product without slices, which would take as long to make."""
+    total = 0.0
+    for i in range(taps.shape[1]):
+        total += raw[row, np.uint64(start + i)] * taps[place, i]
+    return total
 
 
 @compiled

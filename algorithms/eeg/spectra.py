@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from algorithms.arrays import Floats
+from algorithms.compiled import compiled
 from algorithms.eeg.seconds import RATE_HZ, Seconds
 from algorithms.eeg.windows import SOUND_SHARE, Windows
 
@@ -46,37 +47,48 @@ class EdgeTracker:
 
     def add(self, seconds: Seconds, known_s: Callable[[int], float]) -> list[SpectralEdge]:
         return [
-            SpectralEdge(float(end_s), known_s(end_s), row, _mean_edge_hz(spectra))
+            SpectralEdge(float(end_s), known_s(end_s), row, _mean_edge_hz(transforms))
             for end_s, window in self._windows.completed_by(seconds.first, seconds.wave_uv)
-            for row, spectra in enumerate(_spectra(window.reshape(len(window), -1, _LENGTH)))
+            for row, transforms in enumerate(_transforms(window.reshape(len(window), -1, _LENGTH)))
         ]
 
 
 def band_powers(segments: Floats) -> BandPowers | None:
     """Of the mean spectrum of the usable ones among (..., sample) segments."""
-    if not segments.size or not len(spectra := _usable(_spectra(segments.reshape(-1, _LENGTH)))):
+    if not segments.size:
         return None
-    below = spectra.mean(axis=0).cumsum()
-    at_limits = np.interp(list(BANDS_HZ.values()), _BIN_ENDS_HZ, below)
-    return BandPowers(tuple(np.diff(at_limits).ravel().tolist()), _edge_hz(below, _WHOLE_BAND_HZ))
+    total_below, count = _power_below(_transforms(segments).reshape(-1, 2 * len(_BIN_ENDS_HZ)))
+    if not count:
+        return None
+    below = total_below / count
+    lows, highs = np.interp(list(BANDS_HZ.values()), _BIN_ENDS_HZ, below).T
+    return BandPowers(tuple((highs - lows).tolist()), _edge_hz(below, _WHOLE_BAND_HZ))
 
 
-def _spectra(segments: Floats) -> Floats:
-    """µV² in each bin."""
-    parts = fft.rfft(segments * _TAPER, overwrite_x=True).view(np.float64)
-    parts *= parts
-    return np.asarray(parts[..., ::2] + parts[..., 1::2])
+def _transforms(segments: Floats) -> Floats:
+    """The real and the imaginary part of each bin, one after the other."""
+    return np.ascontiguousarray(fft.rfft(segments * _TAPER, overwrite_x=True)).view(np.float64)
 
 
-def _usable(spectra: Floats) -> Floats:
-    return np.asarray(spectra[np.isfinite(spectra[:, 0])])
+@compiled
+def _power_below(transforms: Floats) -> tuple[Floats, int]:
+    """µV² up to the end of each bin, summed over the usable segments, and the number of those."""
+    below, count = np.zeros(transforms.shape[1] // 2), 0
+    for row in range(len(transforms)):
+        if math.isfinite(transforms[row, 0]):
+            count += 1
+            for k in range(len(below)):
+                below[k] += transforms[row, 2 * k] ** 2 + transforms[row, 2 * k + 1] ** 2
+    for k in range(len(below) - 1):
+        below[k + 1] += below[k]
+    return below, count
 
 
-def _mean_edge_hz(spectra: Floats) -> float:
-    sound = _usable(spectra)
-    return _edge_hz(sound.sum(axis=0).cumsum(), EDGE_BAND_HZ) if len(sound) >= SOUND_SHARE * len(spectra) else math.nan
+def _mean_edge_hz(transforms: Floats) -> float:
+    below, count = _power_below(transforms)
+    return _edge_hz(below, EDGE_BAND_HZ) if count >= SOUND_SHARE * len(transforms) else math.nan
 
 
 def _edge_hz(power_below: Floats, band_hz: tuple[float, float]) -> float:
-    low, high = np.interp(band_hz, _BIN_ENDS_HZ, power_below)
+    low, high = np.interp(band_hz, _BIN_ENDS_HZ, power_below).tolist()
     return float(np.interp(low + _EDGE_SHARE * (high - low), power_below, _BIN_ENDS_HZ))

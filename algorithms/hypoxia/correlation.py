@@ -2,8 +2,7 @@
 
 import math
 from collections import deque
-
-import numpy as np
+from operator import mul
 
 from algorithms.arrays import Floats
 
@@ -15,23 +14,24 @@ class SlidingCorrelation:
 
     def __init__(self, span_s: float) -> None:
         self._span_s = span_s
-        self._batches: deque[tuple[float, Floats]] = deque()
-        self._sums = np.zeros((3, 3))
+        self._batches: deque[tuple[float, tuple[float, ...]]] = deque()
+        self._sums = 6 * [0.0]  # of 1, x, y, xx, xy and yy
 
     @property
     def count(self) -> float:
-        return float(self._sums[0, 0])
+        return self._sums[0]
 
     @property
     def value(self) -> float:
         """NaN if either series is constant."""
-        (_, x, y), (_, xx, xy), (_, _, yy) = (self._sums / self.count).tolist()
+        _, x, y, xx, xy, yy = (total / self.count for total in self._sums)
         variances = xx - x * x, yy - y * y
         return (xy - x * y) / math.sqrt(math.prod(variances)) if min(variances) > _LEAST_VARIANCE else math.nan
 
     def add(self, time_s: float, first: Floats, second: Floats) -> None:
         while self._batches and self._batches[0][0] <= time_s - self._span_s:
             self._batches.popleft()
-        rows = np.array([np.ones(len(first)), first, second])
-        self._batches.append((time_s, rows @ rows.T))
-        self._sums = np.sum([sums for _, sums in self._batches], axis=0)
+        xs, ys = first.tolist(), second.tolist()  # too few for NumPy to pay
+        products = (sum(map(mul, one, other)) for one, other in ((xs, xs), (xs, ys), (ys, ys)))
+        self._batches.append((time_s, (len(xs), sum(xs), sum(ys), *products)))
+        self._sums = list(map(sum, zip(*(sums for _, sums in self._batches), strict=True)))

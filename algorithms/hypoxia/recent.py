@@ -21,9 +21,9 @@ class Recent:
     @property
     def median_by_time(self) -> float:
         """The lowest value that the signal was at or under for half of the time."""
-        pairs = sorted(zip(self.values, self._durations_s, strict=True))
-        reached_s = list(accumulate(duration_s for _, duration_s in pairs))
-        return pairs[bisect_left(reached_s, reached_s[-1] / 2)][0]
+        values, durations_s = zip(*sorted(zip(self.values, self._durations_s, strict=True)), strict=True)
+        reached_s = list(accumulate(durations_s))
+        return float(values[bisect_left(reached_s, reached_s[-1] / 2)])
 
     def add(self, time_s: float, duration_s: float, value: float) -> None:
         self.move_to(time_s)

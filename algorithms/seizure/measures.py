@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.arrays import Floats, Ints, Singles
 from algorithms.compiled import compiled, compiled_sum
-from algorithms.vectors import dot, mean
+from algorithms.vectors import dot, extremes, mean
 
 TINY = 1e-12  # keeps a flat row from dividing by zero
 _QUARTERS = 4
@@ -20,23 +20,20 @@ def by_quarters(rows: Singles) -> Floats:
     and go within an epoch; a seizure holds its size.
     """
     found, length = np.empty((len(rows), 4)), rows.shape[1] // _QUARTERS
-    skews, levels, tops = np.empty(_QUARTERS), np.empty(_QUARTERS), np.empty(_QUARTERS)
+    skews, levels, bottoms, tops = np.empty(_QUARTERS), np.empty(_QUARTERS), np.empty(_QUARTERS), np.empty(_QUARTERS)
     for row in range(len(rows)):
         kurtosis = 0.0
         for quarter in range(_QUARTERS):
-            power, third, fourth = _moments(rows[row, quarter * length : (quarter + 1) * length])
+            values = rows[row, quarter * length : (quarter + 1) * length]
+            power, third, fourth = _moments(values)
+            bottoms[quarter], tops[quarter] = extremes(values)
             skews[quarter], levels[quarter] = third / (power + TINY) ** 1.5, math.log(power + TINY)
             kurtosis += fourth / _QUARTERS
         skew = _median_of_four(skews)
-        sign = math.copysign(1.0, skew)
-        for quarter in range(_QUARTERS):
-            top = -math.inf
-            for value in rows[row, quarter * length : (quarter + 1) * length]:
-                top = max(top, sign * value)
-            tops[quarter] = top
+        top = -_median_of_four(bottoms) if skew < 0 else _median_of_four(tops)
         _centre(levels)
         found[row, 0], found[row, 1] = skew, (dot(levels, levels) / _QUARTERS) ** 0.25
-        found[row, 2], found[row, 3] = _median_of_four(tops), math.log(kurtosis + TINY)
+        found[row, 2], found[row, 3] = top, math.log(kurtosis + TINY)
     return found
 
 

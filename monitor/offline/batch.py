@@ -1,7 +1,8 @@
 """Recordings into folders of tables: side by side, and without doing again what is already there."""
 
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+import gc
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,8 @@ from monitor.storage.replacement import replacing_together
 from monitor.storage.script import Script
 from monitor.storage.tables import COLUMNS
 from perimon_errors import InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,18 @@ def _kept(job: Job) -> Outcome | None:
     return Outcome(job, None, receipt.warnings, manifest.duration_s, receipt, kept=True)
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A frame makes thousands of results, which are gone with it. Searching them for cycles took 2% of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def _analyse(
     job: Job,
     on_share: Callable[[float], None],

@@ -21,6 +21,8 @@ COLUMNS = {
     "events": ("name", "channel", "start_s", "end_s", "known_s"),
     "alarms": ("name", "priority", "raised_s", "cleared_s", "value", "limit", "channel", "escalated_s", "detail"),
 }
+# The first fields of each. This operator takes half the time of a format string.
+_BEAT_LINE, _PULSE_LINE = "%.4f,%.4f,%.6g\n", "%.4f,%.4f,%.6g,%.6g,%.6g\n"
 
 
 def text_cell(text: str) -> str:
@@ -81,14 +83,8 @@ class Tables:
         return Written(dict(self._extents), dict(self.row_counts), dict(self.alarms))
 
     def add(self, results: Results) -> None:
-        self._write_numbers("beats", [f"{b.time_s:.4f},{b.known_s:.4f},{b.rr_ms:.6g}\n" for b in results.beats])
-        self._write_numbers(
-            "pulses",
-            [
-                f"{p.time_s:.4f},{p.known_s:.4f},{p.sbp_mmhg:.6g},{p.dbp_mmhg:.6g},{p.map_mmhg:.6g}\n"
-                for p in results.pulses
-            ],
-        )
+        self._write_numbers("beats", [_BEAT_LINE % beat[:3] for beat in results.beats])
+        self._write_numbers("pulses", [_PULSE_LINE % pulse[:5] for pulse in results.pulses])
         self._write_lines(
             "trends",
             [

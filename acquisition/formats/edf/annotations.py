@@ -18,6 +18,8 @@ def parse_onset_s(raw: bytes) -> float | None:
 
 
 def parse_annotations(raw: bytes) -> Iterator[Annotation]:
+    if raw.rstrip(b"\0").partition(b"\x14")[2] == b"\x14":  # only the time stamp, as in nearly every record
+        return
     for onset, duration, texts in _LIST.findall(raw):
         for text in texts.split(b"\x14"):
             if text and (readable := printable(decode(text))):

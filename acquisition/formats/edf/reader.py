@@ -145,7 +145,8 @@ def _physical(raw: Bytes, signal: Signal, sample_bytes: int) -> Samples:
         widened[:, 1:] = raw.reshape(-1, 3)
         digital = widened.view("<i4").ravel() >> 8  # the shift carries the sign down
     values = digital.astype(np.float64)
-    values += signal.calibration.offset
+    if signal.calibration.offset:
+        values += signal.calibration.offset
     values *= signal.calibration.gain
     if signal.marks_missing:
         values[digital == MISSING_DIGITAL] = np.nan

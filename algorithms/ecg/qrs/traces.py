@@ -157,20 +157,20 @@ def _filter(traces: Traces, first: int) -> None:
     low_pass, high_pass = (memory[2, 0], memory[2, 1]), (memory[3, 0], memory[3, 1])
     for position in range(first, traces.count):
         here = slot(position)
-        value, notch = _section(terms, 0, notch, traces.clean[here] + _NOT_DENORMAL)
-        value, other_notch = _section(terms, 1, other_notch, value)
-        value, low_pass = _section(terms, 2, low_pass, value)
+        value, notch = _section(terms[0], notch, traces.clean[here] + _NOT_DENORMAL)
+        value, other_notch = _section(terms[1], other_notch, value)
+        value, low_pass = _section(terms[2], low_pass, value)
         traces.clean[here] = value
-        traces.band[here], high_pass = _section(terms, 3, high_pass, value + _NOT_DENORMAL * (here & 1))
+        traces.band[here], high_pass = _section(terms[3], high_pass, value + _NOT_DENORMAL * (here & 1))
     for section, kept in enumerate((notch, other_notch, low_pass, high_pass)):
         memory[section, 0], memory[section, 1] = kept
 
 
 @compiled
-def _section(terms: Floats, row: int, memory: _Memory, value: float) -> tuple[float, _Memory]:
+def _section(terms: Floats, memory: _Memory, value: float) -> tuple[float, _Memory]:
     """One step of a second-order section, in SciPy's layout."""
-    output = terms[row, 0] * value + memory[0]
-    sooner, later = terms[row, 1] * value - terms[row, 4] * output, terms[row, 2] * value - terms[row, 5] * output
+    output = terms[0] * value + memory[0]
+    sooner, later = terms[1] * value - terms[4] * output, terms[2] * value - terms[5] * output
     return output, (sooner + memory[1], later)
 
 

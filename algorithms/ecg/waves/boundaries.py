@@ -8,7 +8,7 @@ import numpy as np
 from algorithms.arrays import Floats, Singles
 from algorithms.compiled import compiled
 from algorithms.ecg.waves.features import STRIDE, wave_features
-from algorithms.ecg.waves.grid import fall_to, lengths, points, rms_length, slopes, smoothed
+from algorithms.ecg.waves.grid import WIDTH, fall_to, lengths, points, rms_length, slopes, smoothed
 from algorithms.ecg.waves.network import boundary_probabilities
 from algorithms.weights import Weights
 
@@ -24,6 +24,7 @@ _AFTER_J, _SHORTEST_ST_T = points(0.4), points(2)
 _ABOVE_NOISE = 4.0
 _HIGHEST_END = 0.7  # of the way from the baseline to the top of T
 _LEVELLED_OFF = 0.4  # of T's steepest slope
+_BASELINE = -1  # in place of a point
 
 
 class Boundaries(NamedTuple):
@@ -85,13 +86,11 @@ def _checked_t_end(beat_mv: Floats, noise_mv: Floats, j: int, t_end: float, boun
     first, end = max(j + points(0.5), int(t_end) - _LAST_OF_T), int(t_end)
     if end - first < 2:
         return math.nan
-    slow_mv = smoothed(np.concatenate((beat_mv, noise_mv)), _T_SMOOTHING)
-    wave_mv, slow_noise_mv = slow_mv[: len(beat_mv)], slow_mv[len(beat_mv) :]
-    distances_mv = lengths(wave_mv)
-    fall_mv = lengths(wave_mv[:, first:end] - wave_mv[:, end, np.newaxis]).max()
-    height_mv = (fall_mv + distances_mv[first:end].max()) / 2  # above its own end, and above the PQ segment
-    qrs_mv = lengths(beat_mv[:, :j]).max()
-    ripple_mv = rms_length(slow_noise_mv[:, points(1) :] - slow_noise_mv[:, : -points(1)])
+    wave_mv, slow_noise_mv = smoothed(beat_mv, _T_SMOOTHING), smoothed(noise_mv, _T_SMOOTHING)
+    # Above its own end, and above the PQ segment.
+    height_mv = (_farthest(wave_mv, first, end, end) + _farthest(wave_mv, first, end, _BASELINE)) / 2
+    qrs_mv = _farthest(beat_mv, 0, j, _BASELINE)
+    ripple_mv = rms_length(slow_noise_mv[:, WIDTH:] - slow_noise_mv[:, :-WIDTH])
     if height_mv < (_FLATTEST_T if bounds.t_is_low else _FLATTEST_CLEAR_T) * qrs_mv + _ABOVE_NOISE * ripple_mv:
         return math.nan
     speeds = lengths(slopes(wave_mv))
@@ -99,7 +98,20 @@ def _checked_t_end(beat_mv: Floats, noise_mv: Floats, j: int, t_end: float, boun
         speeds[end : max(int(bounds.next_p_onset), end + 1)], _LEVELLED_OFF * speeds[first : end + 1].max()
     )
     t_end = t_end if math.isnan(further) else max(t_end, end + further)
-    return t_end if distances_mv[int(t_end)] < _HIGHEST_END * distances_mv[j : int(t_end) + 1].max() else math.nan
+    top_mv = _farthest(wave_mv, j, int(t_end) + 1, _BASELINE)
+    return t_end if math.hypot(*wave_mv[:, int(t_end)].tolist()) < _HIGHEST_END * top_mv else math.nan
+
+
+@compiled
+def _farthest(rows: Floats, first: int, stop: int, origin: int) -> float:
+    """How far the leads' vector gets, over those points, from where it is at `origin`, or from `_BASELINE`."""
+    most = 0.0
+    for point in range(first, min(stop, rows.shape[1])):
+        squares = 0.0
+        for lead in range(len(rows)):
+            squares += (rows[lead, point] - (0.0 if origin == _BASELINE else rows[lead, origin])) ** 2
+        most = max(most, squares)
+    return math.sqrt(most)
 
 
 @compiled

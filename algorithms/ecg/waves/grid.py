@@ -27,8 +27,10 @@ def _convolved(rows: Floats, taps: Floats) -> Floats:
     length, reach = rows.shape[1], len(taps) // 2
     padded, result = np.empty(length + 2 * reach), np.zeros(rows.shape)
     for row in range(len(rows)):
-        for point in range(len(padded)):
-            padded[point] = rows[row, min(max(point - reach, 0), length - 1)]
+        for point in range(reach):
+            padded[point], padded[reach + length + point] = rows[row, 0], rows[row, length - 1]
+        for point in range(length):
+            padded[np.uint64(reach + point)] = rows[row, point]
         for lag in range(len(taps)):
             add_scaled(result[row], taps[lag], padded[lag:])
     return result

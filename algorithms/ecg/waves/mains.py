@@ -8,7 +8,7 @@ import numpy as np
 from algorithms.arrays import Singles
 from algorithms.compiled import compiled
 from algorithms.ecg.waves.grid import points
-from algorithms.vectors import add_scaled, dot
+from algorithms.vectors import add_scaled, dot, extremes
 
 _MAINS_HZ = (50.0, 60.0)
 _QRS_REACH = points(0.9)
@@ -31,9 +31,7 @@ def _is_humming(beats_mv: Singles, amplitudes_mv: Singles, waves: Singles, centr
         add_scaled(complex_mv, 1 / count, beats_mv[beat, first:])
         for wave in range(len(waves)):
             add_scaled(complex_mv, -amplitudes_mv[beat, wave] / count, waves[wave, first:])
-    lowest_mv, highest_mv, power_mv2 = math.inf, -math.inf, 0.0
-    for value_mv in complex_mv:
-        lowest_mv, highest_mv = min(lowest_mv, value_mv), max(highest_mv, value_mv)
+    (lowest_mv, highest_mv), power_mv2 = extremes(complex_mv), 0.0
     for beat in range(count):
         power_mv2 += dot(amplitudes_mv[beat], amplitudes_mv[beat])
     return math.sqrt(power_mv2 / count) > _LEAST_HUM * (highest_mv - lowest_mv)

@@ -1,7 +1,6 @@
 """What the screen needs to know of the background besides its trends."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 
 from algorithms.eeg.aeeg import Margins, RecentMargins
@@ -9,6 +8,7 @@ from algorithms.eeg.background import BackgroundResult
 from algorithms.eeg.spectra import EDGE_WINDOW_S, SpectralEdge
 from algorithms.eeg.states import edge_histogram, two_states
 from algorithms.eeg.synchrony import Synchrony
+from algorithms.hypoxia.recent import Recent
 from monitor.analyses.eeg.montage import Derivation
 from monitor.core.results import Json
 
@@ -21,7 +21,7 @@ class BackgroundPanel:
         self._margins: dict[int, Margins] = {}
         self._recent = [RecentMargins() for _ in derivations]
         self._typical_uv: dict[int, tuple[float, float] | None] = {}
-        self._edges: deque[SpectralEdge] = deque(maxlen=len(shown) * HISTOGRAM_S // EDGE_WINDOW_S)
+        self._edges_hz = Recent(HISTOGRAM_S)
         self._synchrony_excluded = ""
         self.changed = True
 
@@ -30,7 +30,9 @@ class BackgroundPanel:
             self._margins[result.derivation] = result
             self._typical_uv[result.derivation] = self._recent[result.derivation].typical_with(result)
         elif isinstance(result, SpectralEdge) and result.derivation in self._shown:
-            self._edges.append(result)
+            self._edges_hz.move_to(result.time_s)
+            if math.isfinite(result.sef90_hz):
+                self._edges_hz.add(result.time_s, EDGE_WINDOW_S, result.sef90_hz)
         elif isinstance(result, Synchrony):
             self._synchrony_excluded = result.excluded
         else:
@@ -39,8 +41,7 @@ class BackgroundPanel:
 
     def content(self) -> Json:
         self.changed = False
-        since_s = self._edges[-1].time_s - HISTOGRAM_S if self._edges else 0.0
-        counts = edge_histogram([e.sef90_hz for e in self._edges if e.time_s > since_s and math.isfinite(e.sef90_hz)])
+        counts = edge_histogram(list(self._edges_hz.values))
         states = two_states(counts)
         return {
             "derivations": [self._described(row) for row in range(len(self._derivations))],

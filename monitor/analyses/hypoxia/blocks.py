@@ -58,11 +58,13 @@ class Readings:
     """Gathers the beats of one source."""
 
     def __init__(self, *, from_ecg: bool) -> None:
-        self._from_ecg, self._beats = from_ecg, Blocks[Beat](READING_BEATS)
+        self._from_ecg, self._beats = from_ecg, Blocks[Beat | Pulse](READING_BEATS)
+        self._interval_ms = attrgetter("rr_ms" if from_ecg else "interval_ms")
 
-    def completed_by(self, beats: Iterable[Beat]) -> Iterator[Reading]:
-        for few in self._beats.completed_by(beat for beat in beats if not math.isnan(beat.rr_ms)):
-            intervals_ms, last = [beat.rr_ms for beat in few], few[-1]
+    def completed_by(self, timed: Iterable[Beat | Pulse]) -> Iterator[Reading]:
+        """Take those that have an interval."""
+        for few in self._beats.completed_by(timed):
+            intervals_ms, last = list(map(self._interval_ms, few)), few[-1]
             yield Reading(
                 last.time_s, last.known_s, sum(intervals_ms) / 1000, reading_bpm(intervals_ms), self._from_ecg
             )
@@ -94,18 +96,18 @@ class BlockSource:
 
     def blocks(self, frame: Frame, findings: Findings) -> list[Block | Reading]:
         """In the order in which they became known, a block after its last reading. Also adds the 30-beat trends."""
-        pulses = [Beat(pulse.time_s, pulse.known_s, pulse.interval_ms) for pulse in findings.pulses]
+        pulses = [pulse for pulse in findings.pulses if not math.isnan(pulse.interval_ms)]
         found: list[Block | Reading] = [
-            *self._readings[True].completed_by(findings.beats),
+            *self._readings[True].completed_by([beat for beat in findings.beats if not math.isnan(beat.rr_ms)]),
             *self._readings[False].completed_by(pulses),
             *(self._ecg.blocks(frame, findings) if self._ecg else ()),
-            *self._pulse_blocks(findings.pulses),
+            *self._pulse_blocks(pulses),
         ]
         found.sort(key=attrgetter("known_s"))
         return [one for one in found if (self._is_best(one) if isinstance(one, Block) else self._is_best_reading(one))]
 
     def _pulse_blocks(self, pulses: Iterable[Pulse]) -> Iterator[Block]:
-        for block in self._pulses.completed_by(pulse for pulse in pulses if not math.isnan(pulse.interval_ms)):
+        for block in self._pulses.completed_by(pulses):
             rate_bpm = 60_000 / trimmed_mean([pulse.interval_ms for pulse in block])
             start_s = block[0].time_s - block[0].interval_ms / 1000
             yield Block(start_s, block[-1].time_s, block[-1].known_s, {RATE: rate_bpm})

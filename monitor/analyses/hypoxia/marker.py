@@ -26,6 +26,7 @@ class MarkerMonitor:
         self.baseline = 0.0 if name in WITHOUT_BASELINE else math.nan
         self.side: str | None = None  # of the threshold that it is beyond
         self._minute, self._basis = SlidingMinute(name), ""
+        self._minute_name, self._change_name = minute_name(name), change_name(name)
         self._crossing = Spell(name)
 
     @property
@@ -55,9 +56,9 @@ class MarkerMonitor:
             return []
         self.value, self.time_s = value, time_s
         self.compare_with(baseline)
-        trends = [TrendValue(time_s, known_s, minute_name(self.name), "", value)]
-        if self.name not in RISES and not math.isnan(self.change):
-            trends.append(TrendValue(time_s, known_s, change_name(self.name), "", self.change))
+        trends = [TrendValue(time_s, known_s, self._minute_name, "", value)]
+        if self.name not in RISES and not math.isnan(change := self.change):
+            trends.append(TrendValue(time_s, known_s, self._change_name, "", change))
         return trends
 
     def change_at(self, time_s: float) -> float:

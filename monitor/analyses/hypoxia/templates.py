@@ -5,6 +5,9 @@ import math
 from collections import Counter, deque
 from typing import NamedTuple
 
+import numpy as np
+
+from algorithms.arrays import Floats
 from algorithms.ecg.waves.tracker import AveragedBeat
 from monitor.core.results import Json
 
@@ -22,9 +25,13 @@ def picture(beat: AveragedBeat) -> Json:
     return facts | {
         "start_ms": beat.waveform_start_ms,
         "step_ms": 1000 / beat.waveform_rate_hz,
-        "uv": [uv if math.isfinite(uv) else None for uv in (1000 * beat.waveform_mv).round(1).tolist()],
+        "uv": _drawn(1000 * beat.waveform_mv),
         "marks_ms": {mark: round(at_ms, 1) for mark, at_ms in marks_ms.items() if math.isfinite(at_ms)},
     }
+
+
+def _drawn(waveform_uv: Floats) -> list[float | None]:
+    return [uv if math.isfinite(uv) else None for uv in waveform_uv.round(1).tolist()]
 
 
 class _Template(NamedTuple):
@@ -32,7 +39,9 @@ class _Template(NamedTuple):
     hr_bpm: float
     basis: str
     lacks_t_end: bool
-    text: str  # a string, which the copies that a replay keeps for seeking can share
+    # The picture, in forms that the copies which a replay keeps for seeking can share:
+    text: str  # without its waveform, whose numbers take long to spell
+    waveform_uv: bytes
 
 
 class TemplateHistory:
@@ -43,8 +52,10 @@ class TemplateHistory:
 
     def offer(self, beat: AveragedBeat) -> None:
         if beat.basis and (not self._templates or beat.time_s - self._templates[-1].time_s >= TEMPLATE_EVERY_S):
-            text = json.dumps(picture(beat), separators=(",", ":"))
-            self._templates.append(_Template(beat.time_s, beat.hr_bpm, beat.basis, math.isnan(beat.qt_ms), text))
+            text = json.dumps(picture(beat._replace(waveform_mv=np.empty(0))), separators=(",", ":"))
+            waveform_uv = (1000 * beat.waveform_mv).round(1).astype(np.float32).tobytes()
+            facts = beat.time_s, beat.hr_bpm, beat.basis, math.isnan(beat.qt_ms)
+            self._templates.append(_Template(*facts, text, waveform_uv))
 
     def typical(self, start_s: float, end_s: float, hr_bpm: float) -> Json | None:
         """Of the span's beats in its commonest basis, the one nearest to that rate."""
@@ -56,5 +67,4 @@ class TemplateHistory:
             templates,
             key=lambda template: (-bases[template.basis], template.lacks_t_end, abs(template.hr_bpm - hr_bpm)),
         )
-        beat: Json = json.loads(best.text)
-        return beat
+        return {**json.loads(best.text), "uv": _drawn(np.frombuffer(best.waveform_uv, np.float32).astype(np.float64))}
