@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from acquisition.simulator import Asystole, Bradycardia, Dropout, Flush, LooseLead, PressureChange, Tachycardia
+from monitor.core.alarms.condition import Condition
 from tests.support.pipeline import HEART, InMemory, analysed, episodes, lamb
 
 
@@ -119,3 +120,13 @@ def test_a_gap_is_an_event_and_a_technical_alarm_and_no_interval():
     assert [(event.start_s, event.end_s) for event in results.events if event.name == "gap"] == [(30, 50)]
     assert [(alarm.name, alarm.raised_s, alarm.cleared_s) for alarm in episodes(results)] == [("no_data", 30, 50)]
     assert np.nanmax([beat.rr_ms for beat in results.beats]) < 500
+
+
+def test_passing_over_normal_readings_changes_no_alarm(monkeypatch):
+    events = Bradycardia(20, 25), PressureChange(60, 25, 22), Flush(100), LooseLead(125, 20, flat=True)
+    recording = InMemory.copy_of(lamb(*events, Dropout(160, 6, "Arterial"), duration_s=190))
+    passed_over = analysed(recording, chunk_s=7)
+    assert {"bradycardia", "hypotension", "lead_off", "pressure_lost"} <= set(names(passed_over))
+    monkeypatch.setattr(Condition, "is_at_rest", False)
+    checked = analysed(recording, chunk_s=7)
+    assert (passed_over.alarms, passed_over.trends) == (checked.alarms, checked.trends)
