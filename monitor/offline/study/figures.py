@@ -29,6 +29,7 @@ _STYLE = {
     "font.size": 7.5,
     "font.sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"],
     "axes.titlesize": 8,
+    "axes.titley": 1.0,  # no axis is on top, and finding that out takes a quarter of the time
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -51,6 +52,8 @@ def style() -> Iterator[None]:
 
 
 def as_svg(figure: Figure) -> bytes:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis) if not axis.get_label_text()):
+        axis.set_label_coords(0, 0)  # or every tick is measured, again and again, to place an empty label
     file = io.BytesIO()
     figure.savefig(file, format="svg", metadata={"Date": None})
     return file.getvalue()
