@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -9,9 +10,16 @@ from tests.support.loopback import confine_lsl
 from tests.support.waiting import wait_until
 
 confine_lsl()
+# Before NumPy loads, and for the processes that tests start. Each core has a test already, and idle threads spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection goes through every module and test
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ from pathlib import Path
 from acquisition.formats.edf import write_edf
 from acquisition.simulator import Occlusion, Scenario, Simulation, Subject
 from acquisition.simulator.subject import DRAWN
+from tests.support.pipeline import InMemory
 
 EVENT_S = (1800, 3300)
 GAIN_CHANGE_PER_DAY = -12.0  # far faster than in a lamb, so that hours show what takes it days
@@ -43,11 +44,18 @@ def write_cohort(
         )
         lamb = Simulation(scenario, seed=number, duration_s=hours * 3600, rate_hz=rate_hz, roles=roles)
         if not (folder / f"{number}.edf").exists():
-            write_edf(lamb, folder / f"{number}.edf")
+            write_edf(read_once(lamb), folder / f"{number}.edf")
         group = "planted,{},{}".format(*event_s) if number < size else "control,,"
         lines.append(f"{number}.edf,lamb {number},{group}")
     (folder / "subjects.csv").write_text("\n".join(lines), encoding="utf-8")
     return folder / "subjects.csv"
+
+
+def read_once(simulation):
+    """The writer of EDF reads its source twice."""
+    recording = InMemory.copy_of(simulation)
+    recording.name, recording.annotations = simulation.name, simulation.annotations
+    return recording
 
 
 def table(out, name, /, **wanted):

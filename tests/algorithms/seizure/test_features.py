@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 import pywt
@@ -48,8 +49,11 @@ def test_an_electrode_that_picks_up_nothing_but_hum_is_artefact():
     assert np.isnan(cleaned(noise() / 10 + sine(50, size=500))).all()
 
 
-def test_sample_entropy_agrees_with_antropy():
-    import antropy
+def test_sample_entropy_agrees_with_antropy(monkeypatch):
+    with monkeypatch.context() as importing:
+        # Given their signatures, all its functions would be compiled on import, for half a minute.
+        importing.setattr(numba, "jit", lambda *_signature, jit=numba.jit, **options: jit(**options))
+        import antropy
 
     for samples in (*noise(2), sine(3)[0] + noise()[0], np.random.default_rng(1).normal(size=500).round(1)):
         assert sample_entropy(samples) == pytest.approx(antropy.sample_entropy(samples), rel=1e-9)
