@@ -55,8 +55,10 @@ class Describer:
                 declared=catalogue.declared_by_plugins,
                 **fields | {"warnings": warnings},
             )
-            self._last = facts, message
-        return self._last[1]
+        else:
+            message = self._last[1]
+        self._last = facts, message  # the very same objects compare far sooner than equal ones
+        return message
 
 
 def _by_trend(limits: Limits, fields: Sequence[LimitField]) -> dict[str, tuple[float | None, float | None]]:
