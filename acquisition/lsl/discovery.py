@@ -38,8 +38,14 @@ class Search:
         self.done = threading.Event()
         self.found: Found = {}
         self.ended_at = math.inf
+        self._waiting: list[threading.Event] = []
         # No daemon: the process must not unload liblsl under a running search.
         threading.Thread(target=self._run, name="lsl-search", daemon=False).start()
+
+    def wake_when_done(self, event: threading.Event) -> None:
+        self._waiting.append(event)
+        if self.done.is_set():
+            event.set()
 
     def _run(self) -> None:
         try:
@@ -47,6 +53,8 @@ class Search:
         finally:
             self.ended_at = time.monotonic()
             self.done.set()
+            for event in self._waiting:
+                event.set()
 
 
 class Discovery:

@@ -3,6 +3,7 @@
 import logging
 import math
 import threading
+import time
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -18,7 +19,8 @@ from acquisition.lsl.reception import Reception
 from perimon_errors import InputError
 
 _POLL_S = 0.04
-_SETTLED_POLL_S = 2.0  # while the reader does the pulling and all is well
+# Once a reader pulls and wakes the link for any news. Also while it is late, since busy links would make it later.
+_ATTENDED_POLL_S = 1.0
 _SEARCH_AGAIN_S = 10.0  # while all is well, to notice a second match
 
 _log = logging.getLogger(__name__)
@@ -48,7 +50,7 @@ class Link:
         self._rival: str | None = None
         self._pulling = threading.Lock()
         self._pull_error: Exception | None = None
-        self._is_attended = False  # the reader has pulled since this thread last woke
+        self._attended_at = -math.inf  # when the reader last pulled
         self._is_stopping = False
         self._woken = threading.Event()
         self._thread = threading.Thread(target=self._run, name="lsl-link", daemon=True)
@@ -59,6 +61,7 @@ class Link:
         return connection.receptions if connection else ()
 
     def start(self) -> None:
+        self._woken.set()
         self._thread.start()
 
     def stop(self) -> None:
@@ -74,7 +77,7 @@ class Link:
             problem = self.problem
             try:
                 self._pull()
-                self._is_attended = True
+                self._attended_at = time.monotonic()
             except Exception as error:
                 self._pull_error = error
             finally:
@@ -83,25 +86,25 @@ class Link:
                 self._woken.set()
 
     def _run(self) -> None:
-        was_attended = False
-        while self._rest(is_settled=was_attended and self._connection is not None and not self.problem):
-            was_attended, self._is_attended = self._is_attended, False
+        while self._rest():
             try:
                 if self._pull_error:
                     raise self._pull_error
-                if not was_attended:
+                if time.monotonic() - self._attended_at > _ATTENDED_POLL_S / 2:
                     with self._pulling:
                         self._pull()
                 self._look()
             except Exception as error:  # a dead thread would leave the bed without signal for good
                 self._disconnect()
                 self.problem = self._explained(error)
+                time.sleep(_POLL_S)
+                self._woken.set()  # to search at once
         self._disconnect()
 
-    def _rest(self, *, is_settled: bool) -> bool:
+    def _rest(self) -> bool:
         """Returns whether to go on."""
         if not self._is_stopping:
-            self._woken.wait(_SETTLED_POLL_S if is_settled else _POLL_S)
+            self._woken.wait(_POLL_S if self._attended_at == -math.inf else _ATTENDED_POLL_S)
             self._woken.clear()
         return not self._is_stopping
 
@@ -136,17 +139,20 @@ class Link:
 
     def _look(self) -> None:
         now_s = self._clock()
-        in_need = self._connection is None or self._connection.is_silent(now_s) or self._connection.was_unreachable
-        if self._search is None:
-            if in_need or now_s - self._searched_s > _SEARCH_AGAIN_S:
-                self._search = shared_discovery.search(0.0 if in_need else _SEARCH_AGAIN_S / 2)
-        elif self._search.done.is_set():
+        if self._search and self._search.done.is_set():
             found, self._search, self._searched_s = self._search.found, None, now_s
-            if in_need:
+            if self._is_in_need(now_s):
                 self._connect(found)
             else:
                 self._note_rival(found)
                 self._check_on_markers(found)
+        in_need = self._is_in_need(now_s)
+        if self._search is None and (in_need or now_s - self._searched_s > _SEARCH_AGAIN_S):
+            self._search = shared_discovery.search(0.0 if in_need else _SEARCH_AGAIN_S / 2)
+            self._search.wake_when_done(self._woken)
+
+    def _is_in_need(self, now_s: float) -> bool:
+        return self._connection is None or self._connection.is_silent(now_s) or self._connection.was_unreachable
 
     def _connect(self, found: Found) -> None:
         old = self._connection

@@ -31,7 +31,8 @@ class Rota:
         self._due: list[_Job] = []
         self._numbers = count()
         self._worker: threading.Thread | None = None  # any other ends with the job that it has
-        self._busy_since: dict[threading.Thread, float] = {}
+        self._busy: set[threading.Thread] = set()
+        self._moved_at = 0.0  # when a job last began or ended
         self._changed = threading.Condition(threading.Lock())
 
     def add(self, work: Callable[[], None], after_s: float = 0.0, patience_s: float = 0.0) -> None:
@@ -51,13 +52,13 @@ class Rota:
         while True:
             time.sleep(LONGEST_TURN_S)
             with self._changed:
-                if self._worker is None or not (self._timed or self._due or self._busy_since):
+                if self._worker is None or not (self._timed or self._due or self._busy):
                     self._worker = None
                     self._changed.notify_all()
                     return
-                now = time.monotonic()
-                if now - self._busy_since.get(self._worker, now) > LONGEST_TURN_S:
-                    for _ in self._busy_since:  # doubling soon gets past many beds that hang alike
+                # While any job ends, the computer is merely slow, and more threads would make that worse.
+                if self._worker in self._busy and time.monotonic() - self._moved_at > LONGEST_TURN_S:
+                    for _ in self._busy:  # doubling soon gets past many beds that hang alike
                         self._start_worker()
 
     def _work(self) -> None:
@@ -71,7 +72,8 @@ class Rota:
             except Exception:  # a bed that takes no more steps is alarmed for
                 logger.exception("A live bed's work failed")
             with self._changed:
-                self._busy_since.pop(worker, None)
+                self._busy.discard(worker)
+                self._moved_at = time.monotonic()
                 work = self._wait_for_job(worker)
 
     def _wait_for_job(self, worker: threading.Thread) -> Callable[[], None] | None:
@@ -88,7 +90,8 @@ class Rota:
             heapq.heappush(self._due, _Job(at + patience_s, number, patience_s, work))
         if not self._due:
             return None
-        self._busy_since[worker] = now
+        self._busy.add(worker)
+        self._moved_at = now
         return heapq.heappop(self._due).work
 
 
