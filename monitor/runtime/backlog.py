@@ -45,6 +45,10 @@ class Backlog:
         return self._arrivals[-1].frame.end_s if self._arrivals else 0.0
 
     @property
+    def duration_s(self) -> float:
+        return sum(each.frame.end_s - each.frame.start_s for each in self._arrivals)
+
+    @property
     def is_due(self) -> bool:
         return any(arrival.is_due for arrival in self._arrivals)
 

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from functools import partial
 from operator import attrgetter
 from typing import Protocol
 
@@ -22,14 +21,13 @@ from monitor.core.intake import NO_DATA_AFTER_S
 from monitor.core.pipeline import BedsidePipeline
 from monitor.core.results import Results
 from monitor.runtime.backlog import Arrival, Backlog
-from monitor.runtime.bed import RESTART_AFTER_S, Bed, BedSetup
+from monitor.runtime.bed import BedSetup
 from monitor.runtime.log_writer import LogWriter
 from monitor.runtime.logbook import Logbook
 from monitor.runtime.messages import BedStatus, SignalInfo
 from monitor.runtime.outbox import Screens
-from monitor.runtime.polling import Polling
-from monitor.runtime.rota import rota
 from monitor.runtime.stay_signals import StaySignals
+from monitor.runtime.stepper import ReceivingBed
 from monitor.runtime.warm_up import PREPARING, warm_up
 from monitor.runtime.waveforms import Waveforms
 from monitor.storage.recorder import Recorder
@@ -38,7 +36,7 @@ JOURNAL_PATIENCE_S = 2.0
 LONGEST_PREPARATION_S = 180.0
 CONNECTING_S = 6.0  # finding a stream and opening it takes a few seconds
 LONGEST_REST_S = 0.3  # between steps, and for samples that wait for more
-STEP_PATIENCE_S = 0.3  # for which a step lets the beds' waveforms go first
+STALE_AFTER_S = 1.0  # of samples that wait, until the numbers must not pass for present ones
 
 
 class LiveSource(Source, Protocol):
@@ -54,7 +52,7 @@ class LiveSource(Source, Protocol):
         """Those that lie in the frame last read, or in a gap before it."""
 
 
-class LiveBed(Bed):
+class LiveBed(ReceivingBed):
     """Samples are recorded and drawn as they come, and analysed in a later step, when alarms are next checked.
 
     Without samples signal time stands still, so their absence is timed by the wall clock.
@@ -75,12 +73,9 @@ class LiveBed(Bed):
         self._source, self._options, self._recorder = source, options, recorder
         self._overdue_at, self._ready_by = clock() + CONNECTING_S, clock() + LONGEST_PREPARATION_S
         since_s = (datetime.now(UTC) - origin).total_seconds() if (origin := self.run.clock_origin) else 0.0
-        self._zero_at = clock() - max(
-            since_s, self.position_s
-        )  # what the clock read at signal time zero, going by the latest samples
-        self._backlog, self._polling = Backlog(), Polling()
-        self._is_catching_up = self._is_step_queued = False
-        self._analyse_by = self._step_from = -math.inf
+        # What the clock read at signal time zero, going by the latest samples.
+        self._zero_at = clock() - max(since_s, self.position_s)
+        self._backlog, self._is_catching_up, self._analyse_by = Backlog(), False, -math.inf
         self._source_error: Exception | None = None
         self.signals = StaySignals(self.state.kept.get(SIGNALS, {}), heart_roles(setup.profile))
         self._signals_due_at = clock() + CONNECTING_S  # the streams come one by one
@@ -93,11 +88,15 @@ class LiveBed(Bed):
         return max(self.clock() - self._zero_at, self.position_s) if self._is_behind else self.position_s
 
     @property
+    def is_step_due(self) -> bool:
+        return self._backlog.is_due or self.clock() - self.stepped_at > LONGEST_REST_S
+
+    @property
     def _is_behind(self) -> bool:
         return self._is_catching_up or "no_data" in self._own_alarms
 
     def receive(self) -> Frame | None:
-        """Record, draw and return the samples that have come. The next step reports an error."""
+        """They are recorded and drawn. An error is left to the next step."""
         with self.lock:
             try:
                 if not (self.is_stopped or self._source_error) and (frame := self._source.read()) is not None:
@@ -144,36 +143,17 @@ class LiveBed(Bed):
             if role not in missing and (signals.is_known or states.get(role) == "taken_off"):
                 self._set_own_alarm("signal_missing", "", channel=role)
 
+    def _check_changed_signals(self) -> None:
+        self._signals_due_at = self.clock() + 1
+        facts = self._source.channels, self._source.is_complete, self.signals.revision
+        if facts != self._signals_checked:
+            self.check_signals()
+            self._signals_checked = facts
+
     def _keep_signals(self) -> None:
         self._signal_infos = self.signals.described()
         if self._signal_infos and (kept := self.signals.kept) != self.state.kept.get(SIGNALS):
             self._take(Results(kept={SIGNALS: kept}))
-
-    def _set_going(self) -> None:
-        rota.add(partial(self._poll, self.clock()))
-
-    def _poll(self, due_at: float) -> None:
-        frame = self.receive()
-        if self.is_stopped:
-            return
-        now = self.clock()
-        is_due = self._backlog.is_due or now - self.stepped_at > LONGEST_REST_S
-        if is_due and not self._is_step_queued and now >= self._step_from:
-            self._is_step_queued = True
-            rota.add(partial(self._take_step, due_at), patience_s=STEP_PATIENCE_S)
-        rest_s = self._polling.rest_s(frame, now, is_watched=bool(self._waveforms and self._waveforms.is_watched))
-        rota.add(partial(self._poll, now + rest_s), rest_s)
-
-    def _take_step(self, due_at: float) -> None:
-        with self.lock:
-            if self.is_stopped:
-                return
-            rest_s = self.step()
-            self.pace.note(self.stepped_at - due_at, self.stepped_at)
-            self._step_from = self.stepped_at + rest_s if rest_s >= RESTART_AFTER_S else -math.inf
-            self._is_step_queued = not rest_s
-        if not rest_s:
-            rota.add(partial(self._take_step, self.stepped_at), patience_s=STEP_PATIENCE_S)
 
     def _advance(self) -> bool:
         if error := self._source_error:
@@ -183,11 +163,7 @@ class LiveBed(Bed):
             self._miss_samples()
         self._set_own_alarm("not_monitored", "")
         if self.clock() >= self._signals_due_at:
-            self._signals_due_at = self.clock() + 1
-            facts = self._source.channels, self._source.is_complete, self.signals.revision
-            if facts != self._signals_checked:
-                self._signals_checked = facts
-                self.check_signals()
+            self._check_changed_signals()
         is_ready = not warm_up.is_under_way
         if is_ready and self._backlog and (self._backlog.is_due or self.clock() >= self._analyse_by):
             self._analyse(*self._backlog.take())
@@ -195,8 +171,8 @@ class LiveBed(Bed):
             self.pace.note_stall(self.clock())
         self._set_own_alarm("not_recording", self._recorder.failure)
         self._set_own_alarm("disk_low", self._recorder.disk_warning, Priority.LOW)
-        self._is_catching_up = self._backlog.is_due if is_ready else bool(self._backlog)
-        return is_ready and self._is_catching_up
+        self._is_catching_up = self._backlog.duration_s > (STALE_AFTER_S if is_ready else 0)
+        return is_ready and self._backlog.is_due
 
     def _miss_samples(self) -> None:
         if "no_data" not in self._own_alarms:
@@ -269,6 +245,6 @@ class LiveBed(Bed):
     def _status(self) -> tuple[BedStatus, str]:
         if "no_data" in self._own_alarms:
             return "waiting", next(iter(self._source.warnings), "No samples are arriving.")
-        if self._is_catching_up:  # numbers from a backlog must not pass for present ones
+        if self._is_catching_up:
             return "starting", f"{PREPARING} No sample is lost."
         return ("running", "") if self.state.pipeline else ("starting", "Looking for the streams.")

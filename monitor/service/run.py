@@ -32,6 +32,7 @@ from monitor.service.notify.receivers import receivers_of
 from monitor.service.operations.awake import keep_awake
 from monitor.service.operations.console import unblocked_stderr
 from monitor.service.operations.logs import start_logging
+from monitor.service.operations.open_files import allow_many_open_files
 from monitor.service.options import ServerOptions, data_folder
 from monitor.service.plan import ServerPlan
 from monitor.service.setup.beds import start_setup
@@ -45,6 +46,7 @@ logger = logging.getLogger(__name__)
 def run_server(plan: ServerPlan, options: ServerOptions, *, as_station: bool = False) -> None:
     with unblocked_stderr():
         start_logging(as_json=options.log_json)
+        allow_many_open_files()
         _run(plan, options, as_station)
 
 

@@ -163,3 +163,12 @@ def test_what_is_drawn_and_found_does_not_depend_on_how_the_samples_came(databas
         outcomes.append((bench.bed.position_s, bench.findings(), waveforms.beats_after(0), drawn))
     assert outcomes[0] == outcomes[1]
     assert "asystole" in {name for name, *_ in outcomes[0][1][0]}
+
+
+def test_a_gap_between_two_steps_leaves_the_bed_running(database):
+    bench = Bench(database, lamb(), "lsl")
+    bench.feed(0, 10)
+    for start_s, end_s in (10, 10.1), (10.1, 10.2), (40, 40.1):
+        bench.source.frames.append(bench.recording.read(start_s, end_s))
+        bench.play(0.1, 0.1)
+        assert bench.described.status == "running"
