@@ -136,7 +136,7 @@ def capacities(series: PrsaSeries, ts: Sequence[int] = EVERY_T, s: int | None = 
         return BothWays(*np.full((2, len(ts)), math.nan))
     # Nor may the s intervals reach across a break.
     reach = series.reach if s is None else series.reach * (series.reach >= s)
-    return BothWays(*_capacities_ms(_sums_ms(series), reach, np.array(ts, np.int64), s or 0))
+    return BothWays(*_capacities_ms(_sums_ms(series.rr_ms), reach, np.array(ts, np.int64), s or 0))
 
 
 def curves(series: PrsaSeries, t: int) -> BothWays:
@@ -144,7 +144,7 @@ def curves(series: PrsaSeries, t: int) -> BothWays:
     _require_ts([t])
     if len(series.rr_ms) < 2 * HALF_LENGTH:
         return BothWays(*np.full((2, 2 * HALF_LENGTH), math.nan))
-    sums_ms = _sums_ms(series)
+    sums_ms = _sums_ms(series.rr_ms)
     steps_ms = _steps_ms(sums_ms, series.reach, t)
     return BothWays(_curve_ms(sums_ms, steps_ms < -_TIE_MS), _curve_ms(sums_ms, steps_ms > _TIE_MS))
 
@@ -154,10 +154,12 @@ def _require_ts(ts: Sequence[int]) -> None:
         raise ArgumentError(f"each T must be from 1 to {LARGEST_T}, not {list(ts)}")
 
 
-def _sums_ms(series: PrsaSeries) -> Floats:
+@compiled
+def _sums_ms(rr_ms: Floats) -> Floats:
     """Of the intervals before each place, less a constant that keeps the sums small."""
-    sums_ms = np.zeros(len(series.rr_ms) + 1)
-    np.cumsum(series.rr_ms - series.rr_ms[0], out=sums_ms[1:])
+    sums_ms, sum_ms = np.zeros(len(rr_ms) + 1), 0.0
+    for at in range(len(rr_ms)):
+        sums_ms[at + 1] = sum_ms = sum_ms + (rr_ms[at] - rr_ms[0])
     return sums_ms
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, as_named
 from algorithms.compiled import compiled
 from algorithms.ecg.beats import Beat
 from perimon_errors import ArgumentError
@@ -33,10 +33,10 @@ class RateTrace:
         start = self._next_sample if start_sample is None else start_sample
         self._next_sample = start + len(rate_bpm)
         first, stop = self._readings_before(start), self._readings_before(self._next_sample)
-        columns, self._last_bpm, self._repeats = _read(
+        rows, self._last_bpm, self._repeats = _read(
             np.array(rate_bpm, dtype=np.float64), start, self._rate_hz, first, stop, self._last_bpm, self._repeats
         )
-        return [*map(Beat, *columns.tolist())]
+        return as_named(Beat, rows)
 
     def _readings_before(self, sample: int) -> int:
         return max(math.floor((sample - 1 + _ROUNDING) * TRACE_HZ / self._rate_hz) + 1, 0)
@@ -46,14 +46,14 @@ class RateTrace:
 def _read(
     rate_bpm: Floats, start_sample: int, rate_hz: float, first: int, stop: int, last_bpm: float, repeats: int
 ) -> tuple[Floats, float, int]:
-    """Rows of `time_s`, `known_s` and `rr_ms` for the readings of those numbers, and the last rate with its repeats."""
-    columns = np.empty((3, stop - first))
+    """The fields of a beat for each reading of those numbers, and the last rate with its repeats."""
+    rows = np.empty((stop - first, 4))
     for at, number in enumerate(range(first, stop)):
         sample = math.ceil(number * rate_hz / TRACE_HZ - _ROUNDING)
         value_bpm = rate_bpm[min(max(sample - start_sample, 0), len(rate_bpm) - 1)]
         last_bpm, repeats = value_bpm, repeats + 1 if value_bpm == last_bpm else 0
         is_stuck = repeats >= STUCK_AFTER_S * TRACE_HZ and value_bpm >= FAILING_UNDER_BPM
         is_rate = SLOWEST_BPM <= value_bpm <= FASTEST_BPM and not is_stuck
-        columns[0, at], columns[1, at] = number / TRACE_HZ, sample / rate_hz
-        columns[2, at] = 60_000 / value_bpm if is_rate else math.nan
-    return columns, last_bpm, repeats
+        rows[at, 0], rows[at, 1] = number / TRACE_HZ, sample / rate_hz
+        rows[at, 2], rows[at, 3] = 60_000 / value_bpm if is_rate else math.nan, 1.0
+    return rows, last_bpm, repeats

@@ -54,6 +54,7 @@ class ContractionDetector:
         self._rate_hz, self._least_rise = rate_hz, least_rise
         self._next_sample, self._sample_seconds = 0, math.ceil(1 / rate_hz)
         self._second, self._samples = 0, list[float]()
+        self._second_stop = 0  # the first sample of the next second
         self._levels: deque[float] = deque(maxlen=SMOOTHED_S)
         self._smooth: deque[tuple[float, float]] = deque()  # time and level, of the last 10 minutes
         self._ranked: list[float] = []  # those levels, the lowest first
@@ -67,22 +68,24 @@ class ContractionDetector:
         start = first_sample(start_sample, self._next_sample)
         self._next_sample = start + len(samples)
         results: list[UterineResult] = []
-        at, rate_hz, values = start, self._rate_hz, samples.tolist()
+        at, values = start, samples.tolist()
         while at < self._next_sample:
-            if (second := math.floor(at / rate_hz + 1e-9)) > self._second:
-                self._close_seconds(second, at / rate_hz, results)
-                self._second, self._samples = second, []
-            stop = max(math.ceil((second + 1 - 1e-9) * rate_hz), at + 1)
-            self._samples += values[at - start : stop - start]
-            at = stop
+            if at >= self._second_stop:
+                self._begin_second(at, results)
+            self._samples += values[at - start : self._second_stop - start]
+            at = self._second_stop
         return results
 
-    def _close_seconds(self, until: int, known_s: float, results: list[UterineResult]) -> None:
+    def _begin_second(self, sample: int, results: list[UterineResult]) -> None:
         """Under 1 Hz a sample stands for each second up to the next. What lies before a gap is dropped."""
-        level = sum(self._samples) / (len(self._samples) or math.nan)
-        if until - self._second <= self._sample_seconds and math.isfinite(level):
-            for second in range(self._second, until):
-                results += self._take(second + 1.0, known_s, level)
+        known_s = sample / self._rate_hz
+        if (second := math.floor(known_s + 1e-9)) > self._second:
+            level = sum(self._samples) / (len(self._samples) or math.nan)
+            if second - self._second <= self._sample_seconds and math.isfinite(level):
+                for ended in range(self._second, second):
+                    results += self._take(ended + 1.0, known_s, level)
+            self._second, self._samples = second, []
+        self._second_stop = max(math.ceil((second + 1 - 1e-9) * self._rate_hz), sample + 1)
 
     def _take(self, time_s: float, known_s: float, level: float) -> list[UterineResult]:
         self._still_s = self._still_s + 1 if self._levels and math.isclose(level, self._levels[-1]) else 0
@@ -120,8 +123,8 @@ class ContractionDetector:
             self._trough = min(self._trough, level)
             # From the trough too, so that the tail of one contraction does not begin another.
             if level >= max(self._tone, self._trough) + self._least_rise:
-                lag_s = len(self._levels) / 2
-                self._rise = [(at_s - lag_s, each) for at_s, each in self._smooth if at_s > time_s - _LEAD_IN_S]
+                lag_s, latest = len(self._levels) / 2, list(self._smooth)[-_LEAD_IN_S - SMOOTHED_S :]
+                self._rise = [(at_s - lag_s, each) for at_s, each in latest if at_s > time_s - _LEAD_IN_S]
                 self._highest = level
             return None
         self._rise.append(point)
