@@ -59,6 +59,7 @@ class TraceStage:
         self._lost, self._loss = context.condition("fhr_lost"), Persistence(_SIGNAL_BACK_S)
         self._conditions = (*(alarm.condition for alarm in self._rate_alarms), self._lost)
         self._rate_bpm: float | None = None
+        self._is_at_rest = False
         self._was_low, self._note, self._doubted_s = False, "", 0.0
         self._recent_bpm = [math.nan] * (AVERAGED_READINGS - 1)
         self._block_ms: list[float] = []
@@ -68,11 +69,17 @@ class TraceStage:
         if findings.after_gap:
             self._restart()
         if readings := self._trace.process(frame.samples[self._channel], sample_index(frame.start_s, self._rate_hz)):
-            doubted = self._artefact.process(readings)
-            findings.trace += (believed := without_doubted(readings, doubted))
-            self._watch(believed, self._numbers_bpm(readings), {each.time_s: each.doubt for each in doubted}, findings)
+            believed, doubts = readings, {}
+            if doubted := self._artefact.process(readings):
+                believed, doubts = without_doubted(readings, doubted), {each.time_s: each.doubt for each in doubted}
+                findings.trends += [
+                    self._doubted.at(time_s, known_s, rate_bpm)
+                    for time_s, known_s, rate_bpm, _ in doubted
+                    if time_s % 1 == 0
+                ]
+            self._watch(believed, self._numbers_bpm(readings), doubts, findings)
+            findings.trace += believed
             findings.trends += self._trends(believed)
-            findings.trends += [self._doubted.at(*each[:3]) for each in doubted if each.time_s % 1 == 0]
         if findings.vitals and self._rate_bpm is not None:
             findings.vitals = findings.vitals._replace(hr_bpm=self._rate_bpm, hr_source="fhr", hr_note=self._note)
         elif findings.vitals:
@@ -96,15 +103,16 @@ class TraceStage:
     ) -> None:
         """Once a normal reading has left every condition at rest, the normal ones after it have nothing to change."""
         low_bpm, high_bpm = findings.limits.rate_low_bpm or 0.0, findings.limits.rate_high_bpm or math.inf
-        is_at_rest = False
         for (time_s, known_s, rr_ms, _), number_bpm in zip(believed, numbers_bpm, strict=True):
             is_normal = rr_ms > 0 and low_bpm <= number_bpm <= high_bpm
             self._rate_bpm = number_bpm if number_bpm > 0 else None
-            if is_normal and is_at_rest:
+            if is_normal and self._is_at_rest:
                 findings.rated_s.append(known_s)
             else:
                 self._check(known_s, rr_ms > 0, doubts.get(time_s), findings)
-                is_at_rest = is_normal and self._loss.is_at_rest and all(each.is_at_rest for each in self._conditions)
+                self._is_at_rest = (
+                    is_normal and self._loss.is_at_rest and all(each.is_at_rest for each in self._conditions)
+                )
 
     def _check(self, now_s: float, is_believed: bool, doubt: Doubt | None, findings: Findings) -> None:
         limits, rate_bpm, has_signal = findings.limits, self._rate_bpm, is_believed or doubt is not None
