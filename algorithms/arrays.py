@@ -11,6 +11,8 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+_FLOAT = np.dtype(np.float64)
+
 Named = TypeVar("Named", bound=tuple[Any, ...])
 
 
@@ -19,8 +21,11 @@ def as_named(kind: type[Named], rows: Floats) -> list[Named]:
     return list(map(tuple.__new__, repeat(kind), rows.tolist()))
 
 
+def is_plain(samples: Floats) -> bool:
+    """Whether it has the one type and layout for which loops are compiled."""
+    return samples.dtype == _FLOAT and samples.flags.carray
+
+
 def plain(samples: Floats) -> Floats:
-    """The one type and layout for which loops are compiled. It is a copy only if it has to be."""
-    if samples.dtype == np.float64 and samples.flags.carray:
-        return samples
-    return np.array(samples, dtype=np.float64, order="C")
+    """A copy only if it has to be."""
+    return samples if is_plain(samples) else np.array(samples, dtype=np.float64, order="C")

@@ -1,12 +1,13 @@
 """Checks of what a caller gives an algorithm. Each raises `ArgumentError` with the cause and the remedy."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, is_plain, plain
 from perimon_errors import ArgumentError
 
 
@@ -52,6 +53,18 @@ def as_rows(name: str, samples: ArrayLike, *row_counts: int) -> Floats:
     else:
         remedy = "Pass one row of samples for each channel."
     raise ArgumentError(f"{name} must have shape {shapes}, not {values.shape}. {remedy}")
+
+
+def as_plain_rows(name: str, samples: ArrayLike, *row_counts: int) -> Sequence[Floats]:
+    """As `as_rows`, for one who takes a row at a time. Rows that come in a list are not copied into one array."""
+    if isinstance(samples, list) and len(samples) in row_counts:
+        for row in samples:
+            if not (type(row) is np.ndarray and row.ndim == 1 and is_plain(row) and len(row) == len(samples[0])):
+                break
+        else:
+            return samples
+    rows = plain(as_rows(name, samples, *row_counts))
+    return [rows[index] for index in range(len(rows))]  # iterating over an array ends in a slow exception
 
 
 def first_sample(start_sample: int | None, next_sample: int) -> int:

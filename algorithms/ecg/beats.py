@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.arrays import Floats, as_named
-from algorithms.checks import as_rows, first_sample, require_leads, require_rate, require_settings
+from algorithms.checks import as_plain_rows, first_sample, require_leads, require_rate, require_settings
 from algorithms.compiled import compiled
 from algorithms.ecg.qrs.detections import CORRELATION, INTACT_SINCE_S, KNOWN_SAMPLE, TIME_S
 from algorithms.ecg.qrs.fusion import Fusion
@@ -84,14 +84,12 @@ class BeatDetector:
         Raises:
             InputError: If the ECG is not numbers of that shape, or `start_sample` goes back.
         """
-        rows = np.ascontiguousarray(as_rows("ecg_mv", ecg_mv, len(self._leads)))
-        if not rows.flags.writeable:  # numba would compile anew for a read-only array
-            rows = rows.copy()
+        rows = as_plain_rows("ecg_mv", ecg_mv, len(self._leads))
         start = first_sample(start_sample, self._next_sample)
-        if not rows.shape[1]:
+        if not len(rows[0]):
             return []
         before_gap = self._cross_gap(start) if start > self._next_sample else []
-        self._next_sample = start + rows.shape[1]
+        self._next_sample = start + len(rows[0])
         by_lead = [lead.process(rows[index], start) for index, lead in enumerate(self._leads)]
         detections = self._fusion.process(by_lead, self._next_sample) if self._fusion else by_lead[0]
         return before_gap + self._beats(detections)
@@ -104,18 +102,21 @@ class BeatDetector:
     def _beats(self, detections: Floats) -> list[Beat]:
         if not len(detections):
             return []
-        beats = as_named(Beat, _beat_rows(detections, self._last_beat_s, self._rate_hz))
+        rows, all_have_intervals = _beat_rows(detections, self._last_beat_s, self._rate_hz)
+        beats = as_named(Beat, rows)
+        if not all_have_intervals:  # tuples with NaN are equal only if it is the same object
+            beats = [beat._replace(rr_ms=math.nan) if math.isnan(beat.rr_ms) else beat for beat in beats]
         self._last_beat_s = beats[-1].time_s
         return beats
 
 
 @compiled
-def _beat_rows(detections: Floats, last_s: float, rate_hz: float) -> Floats:
-    """The fields of a `Beat` for each."""
-    rows = np.empty((len(detections), 4))
+def _beat_rows(detections: Floats, last_s: float, rate_hz: float) -> tuple[Floats, bool]:
+    """The fields of a `Beat` for each, and whether all have an interval."""
+    rows, all_have_intervals = np.empty((len(detections), 4)), True
     for i in range(len(rows)):
-        time_s = detections[i, TIME_S]
-        rr_ms = 1000 * (time_s - last_s) if last_s >= detections[i, INTACT_SINCE_S] else math.nan
+        time_s, has_interval = detections[i, TIME_S], last_s >= detections[i, INTACT_SINCE_S]
         rows[i, 0], rows[i, 1] = time_s, detections[i, KNOWN_SAMPLE] / rate_hz
-        rows[i, 2], rows[i, 3], last_s = rr_ms, detections[i, CORRELATION], time_s
-    return rows
+        rows[i, 2], rows[i, 3] = 1000 * (time_s - last_s) if has_interval else math.nan, detections[i, CORRELATION]
+        last_s, all_have_intervals = time_s, all_have_intervals and has_interval
+    return rows, all_have_intervals

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from algorithms import BeatDetector, PulseDetector
+from algorithms.checks import as_plain_rows
 from algorithms.ecg import beats
 from algorithms.ecg.waves.tracker import WaveSettings, WaveTracker
 from algorithms.pressure import pulses
@@ -86,3 +87,13 @@ def test_the_docstrings_examples_run(module):
     failed, attempted = doctest.testmod(module)
     assert attempted
     assert not failed
+
+
+def test_rows_in_a_list_are_not_copied_unless_they_have_to_be():
+    row = np.arange(6.0)
+    assert as_plain_rows("ecg_mv", [row, row], 2)[1] is row
+    for other in (np.arange(6), np.arange(0, 6, 0.5)[::2], np.broadcast_to(row, 6), row.tolist()):
+        _, taken = as_plain_rows("ecg_mv", [row, other], 2)
+        assert (taken.tolist(), taken.dtype, taken.flags.carray) == (row.tolist(), np.float64, True)
+    with pytest.raises(ValueError, match="rows of unequal length"):
+        as_plain_rows("ecg_mv", [row, row[1:]], 2)
