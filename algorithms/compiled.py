@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
-import numba
 from numba.core.caching import FunctionCache
+from numba.core.registry import CPUDispatcher
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -32,12 +32,28 @@ def is_kept_on_disk(kernel: Any) -> bool:
 
 def _compile(function: Callable[Arguments, Result], fastmath: bool | set[str]) -> Callable[Arguments, Result]:
     # Dividing by zero gives what it does in NumPy. A check before each division would keep loops from vectorising.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath}
-    dispatcher: Any = numba.njit(**options)(function)
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher: Any = _Kernel(function, options | {"fastmath": fastmath})
     with suppress(RuntimeError):  # no folder can be written
         dispatcher._cache = _DispensableCache(function)  # type: ignore[no-untyped-call]
     KERNELS.append(dispatcher)
     return cast(Callable[Arguments, Result], dispatcher)
+
+
+class _Kernel(CPUDispatcher):
+    """Other kernels call a twin, which needs neither an entrance for Python nor a file, and so compiles sooner."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self._twin: Any = CPUDispatcher(function, targetoptions=options | {"no_cpython_wrapper": True})
+        super().__init__(function, targetoptions=options)
+
+    @property
+    def is_compiled(self) -> bool:
+        return bool(self.signatures or self._twin.signatures)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
 
 
 class _DispensableCache(FunctionCache):

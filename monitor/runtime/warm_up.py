@@ -14,6 +14,7 @@ from acquisition.frames import Frame
 from acquisition.simulator import Simulation
 from algorithms.compiled import KERNELS, is_kept_on_disk
 from monitor.analyses.built_in import BUILT_IN
+from monitor.core.garbage import collecting_seldom
 from monitor.core.pipeline import Pipeline
 from perimon_errors import InputError
 
@@ -35,6 +36,7 @@ def rehearse() -> None:
         pipeline.process(Frame(subject.duration_s, subject.duration_s + 1, flat))
 
 
+@collecting_seldom()
 def compile_all(on_share: Callable[[float], None]) -> None:
     """Raises `InputError` if the result cannot be kept for later starts."""
     with event.install_listener("numba:compile", _Counter(on_share)):
@@ -54,7 +56,7 @@ class _Counter(event.Listener):
         pass
 
     def on_end(self, _event: Any) -> None:
-        self._on_share(sum(bool(kernel.signatures) for kernel in KERNELS) / len(KERNELS))
+        self._on_share(sum(kernel.is_compiled for kernel in KERNELS) / len(KERNELS))
 
 
 class WarmUp(event.Listener):

@@ -69,3 +69,11 @@ def test_an_upgrade_on_a_filling_disk_never_runs_the_old_code(start, tmp_path, m
     (tmp_path / "doubling.py").write_text(SOURCE.replace("2 * value", "2 * value + 100"))
     refuse(monkeypatch, numba.core.caching.IndexDataCacheFile, "_save_data", errno.ENOSPC)
     assert [start()(2), start()(2)] == [104, 104]
+
+
+def test_a_kernel_that_another_has_called_can_still_be_called_from_python(start, tmp_path):
+    (tmp_path / "doubling.py").write_text(f"{SOURCE}\n@compiled\ndef quadruple(x):\n    return double(double(x))\n")
+    double = start()
+    assert sys.modules["doubling"].quadruple(2) == 8
+    assert double.is_compiled
+    assert double(5) == 10
