@@ -63,8 +63,15 @@ def has_flat_stretch(row: Row, repeats: int) -> bool:
 
 @compiled
 def sorted_columns(rows: Singles) -> Singles:
-    """For a few rows without NaN. Batcher's merge sort compares fixed pairs of rows, so all columns go at once."""
-    ranked, count, run = rows.copy(), len(rows), 1
+    """For a few rows without NaN. Batcher's merge sort compares fixed pairs of rows, so all columns go at once.
+
+    The result has further columns, of zeros, up to a multiple of what the processor takes in one step.
+    """
+    (count, columns), run = rows.shape, 1
+    ranked = np.zeros((count, (columns + 31) // 32 * 32), np.float32)
+    for row in range(count):
+        for column in range(columns):
+            ranked[row, column] = rows[row, column]
     while run < count:
         gap = run
         while gap:

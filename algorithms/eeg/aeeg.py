@@ -48,17 +48,19 @@ class RecentMargins:
     """One derivation's last five minutes, on which its class rests."""
 
     def __init__(self) -> None:
-        self._epochs: deque[Margins] = deque(maxlen=_CLASS_EPOCHS)
+        self._epochs: deque[tuple[float, float, float]] = deque(maxlen=_CLASS_EPOCHS)  # times and margins
 
     def typical_with(self, margins: Margins) -> tuple[float, float] | None:
         """Take the next epoch, and give the median lower and upper margin; None if it or too many others had none."""
         if math.isnan(margins.lower_uv):
             return None
-        self._epochs.append(margins)
-        recent = [each for each in self._epochs if each.time_s > margins.time_s - _CLASS_EPOCHS * EPOCH_S]
-        if len(recent) < _FEWEST_CLASS_EPOCHS:
+        self._epochs.append((margins.time_s, margins.lower_uv, margins.upper_uv))
+        while self._epochs[0][0] <= margins.time_s - _CLASS_EPOCHS * EPOCH_S:
+            self._epochs.popleft()
+        if len(self._epochs) < _FEWEST_CLASS_EPOCHS:
             return None
-        return median(each.lower_uv for each in recent), median(each.upper_uv for each in recent)
+        _, lowers_uv, uppers_uv = zip(*self._epochs, strict=True)
+        return median(lowers_uv), median(uppers_uv)
 
 
 class Aeeg:

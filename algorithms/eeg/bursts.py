@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from enum import IntEnum
+from itertools import compress
+from operator import ne
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -82,11 +84,9 @@ class BurstTracker:
         return [*results, *self._follow(seconds.first + done, levels[done:], known_s)]
 
     def _follow(self, first: int, levels: Ints, known_s: Callable[[int], float]) -> list[Period]:
-        periods = []
-        for tick, value in enumerate(levels.ravel().tolist(), first * TICKS_HZ):
-            if value == self._level:
-                continue
-            level = Level(value)
+        periods, ticks = [], [self._level.value, *levels.ravel().tolist()]
+        for change in compress(range(len(ticks)), map(ne, ticks, ticks[1:])):
+            tick, level = first * TICKS_HZ + change, Level(ticks[change + 1])
             seen = Level.UNKNOWN not in (level, self._level)
             if seen and self._start_was_seen and _counts(self._level, (tick - self._since_tick) / TICKS_HZ):
                 start_s, end_s = (round(each / TICKS_HZ - _LATE_S, 2) for each in (self._since_tick, tick))

@@ -1,7 +1,11 @@
 """From a marker's 30-beat values to its minute, its baseline, and its change against a threshold."""
 
 import math
+from bisect import bisect_left, insort
+from collections import deque
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from operator import itemgetter
 from statistics import fmean, median
 
 from algorithms.hypoxia.markers import RISES
@@ -51,12 +55,22 @@ class RateMinute:
     """The median of short readings by time. By count, a fallen rate would be outvoted by the faster beats before."""
 
     def __init__(self) -> None:
-        self._recent = Recent(MINUTE_S)
+        self._readings: deque[tuple[float, float, float]] = deque()  # times, rates and durations
+        self._ranked: list[tuple[float, float]] = []  # rates and durations, since sorting each time is slow
 
     def add(self, time_s: float, duration_s: float, rate_bpm: float) -> None:
-        self._recent.add(time_s, duration_s, rate_bpm)
+        self._move_to(time_s)
+        self._readings.append((time_s, rate_bpm, duration_s))
+        insort(self._ranked, (rate_bpm, duration_s))
 
     def at(self, time_s: float) -> float:
-        """NaN if less than half of the minute was measured."""
-        self._recent.move_to(time_s)
-        return self._recent.median_by_time if self._recent.covered_s >= LEAST_COVERED_S else math.nan
+        """The lowest rate that the heart was at or under for half of the time; NaN if under half a minute is known."""
+        self._move_to(time_s)
+        reached_s = list(accumulate(map(itemgetter(1), self._ranked)))
+        if not reached_s or reached_s[-1] < LEAST_COVERED_S:
+            return math.nan
+        return self._ranked[bisect_left(reached_s, reached_s[-1] / 2)][0]
+
+    def _move_to(self, time_s: float) -> None:
+        while self._readings and self._readings[0][0] <= time_s - MINUTE_S:
+            del self._ranked[bisect_left(self._ranked, self._readings.popleft()[1:])]

@@ -1,8 +1,6 @@
 """The values of the last stretch of time."""
 
-from bisect import bisect_left
 from collections import deque
-from itertools import accumulate
 
 
 class Recent:
@@ -17,13 +15,6 @@ class Recent:
     @property
     def covered_s(self) -> float:
         return sum(self._durations_s)
-
-    @property
-    def median_by_time(self) -> float:
-        """The lowest value that the signal was at or under for half of the time."""
-        values, durations_s = zip(*sorted(zip(self.values, self._durations_s, strict=True)), strict=True)
-        reached_s = list(accumulate(durations_s))
-        return float(values[bisect_left(reached_s, reached_s[-1] / 2)])
 
     def add(self, time_s: float, duration_s: float, value: float) -> None:
         self.move_to(time_s)

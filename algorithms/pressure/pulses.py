@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from algorithms.checks import as_rows, first_sample, require_rate, require_settings
+from algorithms.checks import as_plain_rows, first_sample, require_rate, require_settings
 from algorithms.pressure.line import LineClassifier, LineState, LineStatus
 from algorithms.pressure.rhythm import Rhythm
 from algorithms.pressure.scan import Wave
@@ -83,7 +83,7 @@ class PulseDetector:
         Raises:
             InputError: If the pressure is not numbers of that shape, or `start_sample` goes back.
         """
-        rows = as_rows("pressure_mmhg", pressure_mmhg, 1, 2)
+        rows = as_plain_rows("pressure_mmhg", pressure_mmhg, 1, 2)
         arterial, amniotic = rows[0], rows[1] if len(rows) == 2 else None
         if (start := first_sample(start_sample, self._next_sample)) > self._next_sample:
             self._skip_to(start)

@@ -58,4 +58,5 @@ class WaveFinder:
         rows = scan_samples(
             self._scan, self._trace, arterial, smooth_arterial, amniotic, smooth_amniotic, amniotic_mmhg is not None
         )
-        return [Wave._make(row[1:]) if row[0] == WAVE else Stretch._make(row[1:_STRETCH_END]) for row in rows.tolist()]
+        new = tuple.__new__  # in half the time of `_make`
+        return [new(Wave, row[1:]) if row[0] == WAVE else new(Stretch, row[1:_STRETCH_END]) for row in rows.tolist()]

@@ -65,10 +65,11 @@ class EpochCutter:
         self._next_sample = start_sample + count
 
     def _move_to(self, end_s: int) -> None:
-        kept = self._buffer[:, self._stop(end_s) - self._stop(self._end_s) :]
-        self._buffer, self._end_s = np.empty_like(self._buffer), end_s
-        self._buffer[:, : kept.shape[1]] = kept
-        self._buffer[:, kept.shape[1] :] = np.nan
+        step, self._end_s = self._stop(end_s) - self._stop(self._end_s), end_s
+        kept = max(self._buffer.shape[1] - step, 0)
+        for row in range(len(self._buffer)):  # all at once, they would overlap, and go by way of a copy
+            self._buffer[row, :kept] = self._buffer[row, step:]
+        self._buffer[:, kept:] = np.nan
 
     def _cleaned(self, ends_s: list[int], bridged_uv: Singles) -> Epochs:
         eeg_uv = filtered(bridged_uv).reshape(len(ends_s), len(self._buffer), -1)

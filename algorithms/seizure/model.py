@@ -51,8 +51,10 @@ FEATURE_SETS: Mapping[FeatureSetName, FeatureSet] = {
 def features_of(eeg_uv: Floats, feature_set: FeatureSetName) -> Floats:
     """Replaces the last axis, an epoch's samples, with its features. Artefact stays NaN."""
     names, compute = FEATURE_SETS[feature_set]
-    features = np.full((*eeg_uv.shape[:-1], len(names)), np.nan)
     usable = ~np.isnan(eeg_uv[..., 0])
+    if usable.size and usable.all():  # as a rule, and then nothing has to be copied
+        return compute(eeg_uv.reshape(-1, eeg_uv.shape[-1])).reshape(*usable.shape, -1)
+    features = np.full((*usable.shape, len(names)), np.nan)
     if usable.any():
         features[usable] = compute(eeg_uv[usable])
     return features

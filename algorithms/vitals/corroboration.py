@@ -77,7 +77,7 @@ class EcgView:
 
     def doubts(self, time_s: float, interval_ms: float, beats: RateMeter) -> bool:
         """Whether an interval may span lost beats. Leads share electrodes, so an artefact in one touches them all."""
-        is_disturbed = time_s < min(self._disturbed_until_s, self._disturbed_from_s + DOUBTING_S)
+        is_disturbed = time_s < self._disturbed_until_s and time_s < self._disturbed_from_s + DOUBTING_S
         is_sudden = is_disturbed and interval_ms > SUDDEN_RATIO * 1000 * beats.extremes_s(beats.last_beat_s)[1]
         self._doubted = self._doubted + 1 if is_sudden else 0
         return 0 < self._doubted <= MOST_DOUBTED

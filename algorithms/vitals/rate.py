@@ -70,7 +70,7 @@ class RateEstimator:
     """Prefers the ECG, and takes the arterial pulse or else the pleth where its rate cannot be believed."""
 
     def __init__(self, *, has_ecg: bool, has_pleth: bool = False) -> None:
-        self._has_ecg = has_ecg
+        self._has_ecg, self._has_pleth = has_ecg, has_pleth
         self._beats, self._view = RateMeter(), EcgView()
         self._line, self._pleth = Witness(), PlethWitness()
         self._witnesses = (self._line, self._pleth) if has_pleth else (self._line,)
@@ -89,10 +89,10 @@ class RateEstimator:
             self._restart(start_s)
         self._end_s = end_s
         self._unseen += sorted(evidence, key=attrgetter("known_s"))
-        readings = []
+        readings, unseen = [], self._unseen
         for now_s in reading_times_s(start_s, end_s):
-            while self._unseen and self._unseen[0].known_s <= now_s:
-                self._take(self._unseen.popleft())
+            while unseen and unseen[0].known_s <= now_s:
+                self._take(unseen.popleft())
             readings.append(self._read(now_s, limits))
         return readings
 
@@ -108,11 +108,11 @@ class RateEstimator:
 
     def _take(self, evidence: Evidence) -> None:
         if isinstance(evidence, Beat):
-            ends_arrest = self._in_arrest and evidence.rr_ms > _LONGEST_INTERVAL_MS
-            is_doubted = self._view.doubts(evidence.time_s, evidence.rr_ms, self._beats)
-            self._beats.add(evidence.time_s, math.nan if ends_arrest or is_doubted else evidence.rr_ms)
-            self._view.note_beat(self._beats)
-            self._has_had_rhythm = self._has_had_rhythm or self._beats.is_steady(evidence.time_s)
+            (time_s, _, rr_ms, _), beats = evidence, self._beats
+            ends_arrest = self._in_arrest and rr_ms > _LONGEST_INTERVAL_MS
+            beats.add(time_s, math.nan if self._view.doubts(time_s, rr_ms, beats) or ends_arrest else rr_ms)
+            self._view.note_beat(beats)
+            self._has_had_rhythm = self._has_had_rhythm or beats.is_steady(time_s)
         elif isinstance(evidence, Pulse):
             self._line.add(evidence.time_s, evidence.interval_ms)
         elif isinstance(evidence, LineStatus):
@@ -160,7 +160,7 @@ class RateEstimator:
             since_s = now_s - max(witness.pulses.last_beat_s, self._believed_beat_s, self._watched_since_s)
             if since_s >= limits.asystole_s:
                 source, silent_s = witness.source, since_s
-        if self._pleth in self._witnesses:
+        if self._has_pleth:
             self._pleth.compare(now_s, None if source == "pleth" else rate_bpm, is_silent=ecg_silent)
         self._follow_arrest(now_s, is_beating=rate_bpm is not None, is_silent=silent_s is not None)
         fault = self._ecg_fault(now_s, ecg_bpm, ecg_silent) if self._has_ecg else None
@@ -192,7 +192,7 @@ class RateEstimator:
         return None if miscounts and witness.may_overrule(now_s, is_silent=False) else rate_bpm
 
     def _best_witness(self, now_s: float) -> Witness:
-        return self._pleth if self._pleth in self._witnesses and not self._line.pulses.is_steady(now_s) else self._line
+        return self._pleth if self._has_pleth and not self._line.pulses.is_steady(now_s) else self._line
 
     def _witness_of_beats(self, now_s: float, ecg_silent: bool) -> Witness | None:
         """One that shows a rate where the ECG does not."""

@@ -29,8 +29,13 @@ def analyze(
     recordings: Annotated[list[Path], typer.Argument(metavar="RECORDING...", help="One or more recordings.")],
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The tables go into DIR/<file stem>/.")],
     chunk: Annotated[
-        float, typer.Option("--chunk", metavar="SECONDS", help="How much is read at a time. It changes no result.")
-    ] = 60.0,
+        float | None,
+        typer.Option(
+            "--chunk",
+            metavar="SECONDS",
+            help="How much is read at a time; 1 to 3 minutes if left out. It changes no result.",
+        ),
+    ] = None,
     profile: options.ProfileOption = None,
     channel: options.ChannelOption = None,
     unit: options.UnitOption = None,
@@ -43,7 +48,7 @@ def analyze(
     force: ForceOption = False,
 ) -> None:
     """Run recordings through the monitor at full speed, into CSV tables."""
-    if not 0.001 <= chunk < math.inf:
+    if chunk is not None and not 0.001 <= chunk < math.inf:
         raise InputError(f"--chunk {chunk:g}: a chunk is 0.001 s or longer. Leave the option out for the default.")
     _refuse_shared_stems(recordings)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads would only spin
@@ -58,7 +63,7 @@ def analyze(
 
 
 def reported_outcomes(
-    batch: "list[Job]", workers: int | None, force: bool, chunk_s: float = 60.0
+    batch: "list[Job]", workers: int | None, force: bool, chunk_s: float | None = None
 ) -> "Iterator[Outcome]":
     """Runs a batch under a progress bar, and says what became of each recording."""
     from monitor.offline.batch import analyse_all

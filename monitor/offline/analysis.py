@@ -3,12 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from acquisition.channels import Channel
 from acquisition.frames import Frame
 from acquisition.recording import Instruction, Recording
 from monitor.core.alarms.alarm import ANALYSIS_FAILED, Alarm
 from monitor.core.instructions import mark_changes_in
 from monitor.core.results import MARK_CHANNEL, Event, Results
 from monitor.storage.script import Script, marks_after_the_end
+
+_SAMPLES_AT_ONCE = 1_500_000  # of all channels together
+_LONGEST_CHUNK_MIN = 3
 
 
 class Analyser:
@@ -42,6 +46,12 @@ class Analyser:
 def analyse(recording: Recording, script: Script, chunk_s: float = 60.0) -> Iterator[tuple[float, Results]]:
     """For each frame, its end and its results. A mark that is corrected later is given only as withdrawn."""
     return Analyser(recording, script).go_on(recording, script, chunk_s)
+
+
+def usual_chunk_s(channels: Sequence[Channel]) -> float:
+    """Longer frames spread the stages' fixed cost, but take memory, and an analysis that fails loses a whole one."""
+    minutes = _SAMPLES_AT_ONCE // max(60 * sum(channel.rate_hz for channel in channels), 1)
+    return 60.0 * min(max(minutes, 1), _LONGEST_CHUNK_MIN)
 
 
 def failure_warnings(alarms: Iterable[Alarm]) -> list[str]:

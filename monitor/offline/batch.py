@@ -1,8 +1,7 @@
 """Recordings into folders of tables: side by side, and without doing again what is already there."""
 
-import gc
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,8 @@ from acquisition.channels import ChannelOptions
 from acquisition.formats import open_recording
 from monitor.analyses.catalogue import ProfileChoice
 from monitor.analyses.plugins import load_catalogue
-from monitor.offline.analysis import failure_warnings
+from monitor.core.garbage import collecting_seldom
+from monitor.offline.analysis import failure_warnings, usual_chunk_s
 from monitor.offline.resuming import write_tables
 from monitor.offline.workers import Lost, core_count, in_workers
 from monitor.storage.cache import Cache
@@ -21,8 +21,6 @@ from monitor.storage.replacement import replacing_together
 from monitor.storage.script import Script
 from monitor.storage.tables import COLUMNS
 from perimon_errors import InputError
-
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def analyse_all(
     *,
     workers: int | None = None,
     force: bool = False,
-    chunk_s: float = 60.0,
+    chunk_s: float | None = None,
     on_progress: Callable[[float], None] = lambda _recordings_done: None,
     on_warning: Callable[[Job, str], None] = lambda _job, _warning: None,
 ) -> Generator[Outcome, None, None]:
@@ -87,22 +85,11 @@ def _kept(job: Job) -> Outcome | None:
     return Outcome(job, None, receipt.warnings, manifest.duration_s, receipt, kept=True)
 
 
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A frame makes thousands of results, which are gone with it. Searching them for cycles took 2% of the time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
-@_collecting_seldom()
+@collecting_seldom()
 def _analyse(
     job: Job,
     on_share: Callable[[float], None],
-    chunk_s: float,
+    chunk_s: float | None,
     force: bool,
     on_warning: Callable[[str], None] = lambda _warning: None,
 ) -> Outcome:
@@ -124,7 +111,7 @@ def _analyse(
                 job.folder,
                 replacement,
                 cache=cache,
-                chunk_s=chunk_s,
+                chunk_s=chunk_s or usual_chunk_s(recording.channels),
                 on_progress=lambda end_s: on_share(end_s / duration_s),
             )
             for failure in failure_warnings(tables.alarms.values()):

@@ -21,7 +21,7 @@ from acquisition.recording import Recording
 from acquisition.simulator import Simulation
 from tests.benchmarks.beats import HOUR_S, RATE_HZ, least_processor_s
 
-MOST_BAND_PASSES = 12
+MOST_BAND_PASSES = 8  # an hour, less start-up
 LARGEST_GROWTH = 1.1
 START_UP_S = 20
 # On Linux a child's ru_maxrss starts from its parent's, so the peak is asked of /proc.
@@ -69,14 +69,15 @@ def main(lengths_h):
     tiled, rows = partial(Tiled, simulation.channels, hour), []
     with TemporaryDirectory() as folder:
         analyze(tiled(600), Path(folder))  # compiles
-        start_up_s, _ = analyze(tiled(START_UP_S), Path(folder))
+        start_up_s, _ = min(analyze(tiled(START_UP_S), Path(folder)) for _ in range(2))
         print(f"Start-up: {start_up_s:.1f} s\n")
-        print("| Hours | Processor s | An hour, less start-up | Band-pass, s an hour | Ratio in all | Peak MB |")
+        print("| Hours | Processor s | An hour, less start-up | Band-pass, s an hour | Ratio | Peak MB |")
         print("|---|---|---|---|---|---|")
         for hours in lengths_h:
             taken_s, peak_mb = analyze(tiled(round(hours * HOUR_S)), Path(folder))
             (yardstick_s,) = least_processor_s(band_pass, rounds=4)
-            hourly_s, ratio = (taken_s - start_up_s) / hours, taken_s / hours / yardstick_s
+            hourly_s = (taken_s - start_up_s) / hours
+            ratio = hourly_s / yardstick_s
             print(f"| {hours:g} | {taken_s:.1f} | {hourly_s:.2f} | {yardstick_s:.3f} | {ratio:.1f} | {peak_mb:.0f} |")
             rows.append((hourly_s, peak_mb))
     time_growth, memory_growth = np.divide(rows[-1], rows[0])

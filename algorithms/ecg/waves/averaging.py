@@ -12,7 +12,7 @@ from algorithms.compiled import compiled
 from algorithms.ecg.waves.grid import WIDTH, points
 from algorithms.ecg.waves.history import History
 from algorithms.ecg.waves.mains import without_hum
-from algorithms.vectors import dot, mean, sorted_columns
+from algorithms.vectors import add_scaled, dot, extremes, mean, sorted_columns
 
 # A cut reaches a share of the cycle from the middle of the QRS complex, but within the fewest and most widths.
 _BEFORE = 0.5, 3.5, 5.0
@@ -49,18 +49,18 @@ class LeadAverage(NamedTuple):
 
 def cycle_of(times_s: Floats, rr_ms: Floats, grid_hz: float) -> Cycle:
     intervals = rr_ms * grid_hz / 1000
-    length = float(np.sort(intervals)[len(intervals) // 4])
+    length: float = sorted(intervals.tolist())[len(intervals) // 4]
     return Cycle(reach(length)[0], length, (times_s - times_s[0]) * grid_hz, intervals, grid_hz)
 
 
 def reach(cycle_length: float) -> tuple[int, int]:
     """How many points a cut has before the middle of the QRS complex, and from there on."""
     # Whole half widths give few sizes, so that what is worked out for a size can be kept.
-    before, after = (
-        points(round(2 * min(max(share * cycle_length / WIDTH, fewest), most)) / 2)
-        for share, fewest, most in (_BEFORE, _AFTER)
-    )
-    return before, after
+    return _reach(cycle_length, *_BEFORE), _reach(cycle_length, *_AFTER)
+
+
+def _reach(cycle_length: float, share: float, fewest: float, most: float) -> int:
+    return points(round(2 * min(max(share * cycle_length / WIDTH, fewest), most)) / 2)
 
 
 def average_leads(history: History, times_s: Floats, cycle: Cycle) -> dict[int, LeadAverage]:
@@ -82,14 +82,9 @@ def _average_lead(beats_mv: Singles, cycle: Cycle) -> LeadAverage | None:
         return None
     beats_mv, kept = beats_mv.take(usual, axis=0), whole[usual]
     _level(beats_mv, cycle.places[kept], cycle.centre)
-    # Each beat's own baseline wander would decide what is trimmed, and count as noise, so all get their mean wander.
-    slow_shapes = _slow_shapes(beats_mv.shape[1])
-    wander_mv = beats_mv @ slow_shapes.T
-    wander_noise_mv = _less_shared_wander(wander_mv)
-    beats_mv -= wander_mv @ slow_shapes
-    mean_mv, noise_mv = _trimmed_mean(beats_mv)
-    noise_mv += wander_noise_mv @ slow_shapes
-    qrs_mv = float(mean_mv[qrs].max() - mean_mv[qrs].min())
+    mean_mv, noise_mv = _mean_and_noise(beats_mv, _slow_shapes(beats_mv.shape[1]))
+    lowest_mv, highest_mv = extremes(mean_mv[qrs])
+    qrs_mv = highest_mv - lowest_mv
     if qrs_mv < _FLAT_MV:
         return None
     snr = math.log10(len(beats_mv) * dot(mean_mv, mean_mv) / dot(beats_mv.ravel(), beats_mv.ravel()))
@@ -108,7 +103,7 @@ def _concordance(complexes_mv: Singles, on_time: Ints) -> Floats:
     for row in range(len(on_time)):
         for point in range(length):
             on_time_mv[row, point] = complexes_mv[on_time[row], point]
-    usual_mv = sorted_columns(on_time_mv)[len(on_time) // 2]
+    usual_mv = sorted_columns(on_time_mv)[len(on_time) // 2, :length]
     usual_power = dot(usual_mv, usual_mv)
     for beat in range(count):
         own_mv = complexes_mv[beat]
@@ -132,22 +127,27 @@ def _level(beats_mv: Singles, places: Floats, centre: int) -> None:
 
 
 @compiled
-def _less_shared_wander(wander_mv: Singles) -> Singles:
-    """Leaves each beat's own share of each slow shape, and returns the noise in what they have in common.
-
-    So few shapes may cancel by luck, so that noise is given the size of its standard error.
-    """
-    count, shapes = wander_mv.shape
-    shared_mv, noise_mv = _trimmed_mean(wander_mv)
-    departures_mv = np.empty((count, shapes), np.float32)
+def _mean_and_noise(beats_mv: Singles, slow_shapes: Singles) -> tuple[Floats, Floats]:
+    """Each beat's own baseline wander would decide what is trimmed, and count as noise, so all get their mean one."""
+    count, shapes = len(beats_mv), len(slow_shapes)
+    wander_mv, departures_mv = np.empty((count, shapes), np.float32), np.empty((count, shapes), np.float32)
     for beat in range(count):
         for shape in range(shapes):
-            wander_mv[beat, shape] -= shared_mv[shape]
-            departures_mv[beat, shape] = abs(wander_mv[beat, shape])
-    errors_mv: Singles = sorted_columns(departures_mv)[int(_WITHIN_ONE_SD * count)]
+            wander_mv[beat, shape] = dot(beats_mv[beat], slow_shapes[shape])
+    shared_mv, wander_noise_mv = _trimmed_mean(wander_mv)
+    for beat in range(count):
+        for shape in range(shapes):
+            own_mv = np.float32(wander_mv[beat, shape] - shared_mv[shape])
+            departures_mv[beat, shape] = abs(own_mv)
+            for point in range(beats_mv.shape[1]):
+                beats_mv[beat, point] -= own_mv * slow_shapes[shape, point]
+    mean_mv, noise_mv = _trimmed_mean(beats_mv)
+    # So few slow shapes may cancel by luck, so their noise is given the size of its standard error.
+    spreads_mv = sorted_columns(departures_mv)[int(_WITHIN_ONE_SD * count)]
     for shape in range(shapes):
-        errors_mv[shape] *= math.copysign(1 / math.sqrt(count), noise_mv[shape])
-    return errors_mv
+        error_mv = math.copysign(spreads_mv[shape] / math.sqrt(count), wander_noise_mv[shape])
+        add_scaled(noise_mv, error_mv, slow_shapes[shape])
+    return mean_mv, noise_mv
 
 
 @cache

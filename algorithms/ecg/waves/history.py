@@ -1,6 +1,7 @@
 """The last minute or so of the ECG, from which beats are cut."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,20 +19,20 @@ class History:
         self._rate_hz, self._grid_hz = rate_hz, grid_hz
         self._factor = max(1, int(rate_hz / (_LEAST_SHARE_OF_GRID * grid_hz)))
         self._ring = np.full((leads, math.ceil(_KEPT_S * rate_hz / self._factor)), np.nan, dtype=np.float32)
-        self._sums = np.zeros(leads)
+        self._sums = leads * [0.0]
         self.next_sample = 0
 
     def skip_to(self, sample: int) -> None:
         if sample > self.next_sample:
             first, stop, size = self.next_sample // self._factor, sample // self._factor, self._ring.shape[1]
             self._ring[:, np.arange(max(first, stop - size), stop) % size] = np.nan
-            self._sums[:] = np.nan if sample % self._factor else 0.0
+            self._sums = len(self._sums) * [math.nan if sample % self._factor else 0.0]
             self.next_sample = sample
 
-    def extend(self, ecg_mv: Floats) -> None:
+    def extend(self, ecg_mv: Sequence[Floats] | Floats) -> None:
         for lead, row_mv in enumerate(ecg_mv):
             self._sums[lead] = _store(plain(row_mv), self.next_sample, self._factor, self._sums[lead], self._ring[lead])
-        self.next_sample += ecg_mv.shape[1]
+        self.next_sample += len(ecg_mv[0])
 
     def cut(self, starts_s: Floats, length: int) -> Singles:
         """`length` points of the grid from each start, in the shape (leads, starts, length)."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.blocks import Blocks, trimmed_mean
-from algorithms.checks import as_rows, first_sample, require_leads, require_rate, require_settings
+from algorithms.checks import as_plain_rows, first_sample, require_leads, require_rate, require_settings
 from algorithms.ecg.beats import LOWEST_RATE_HZ, Beat
 from algorithms.ecg.waves.amplitudes import measure_amplitudes
 from algorithms.ecg.waves.averaged_beat import AveragedBeat
@@ -73,18 +73,18 @@ class WaveTracker:
             beats: Those without an interval are not counted.
             start_sample: The number of the first sample. Skipping ahead makes a gap.
         """
-        rows, history = as_rows("ecg_mv", ecg_mv, self._leads), self._history
+        rows, history = as_plain_rows("ecg_mv", ecg_mv, self._leads), self._history
         start = first_sample(start_sample, history.next_sample)
-        if rows.shape[1]:
+        if len(rows[0]):
             history.skip_to(start)
         averages, stored = [], 0
         for block in self._blocks.completed_by(beat for beat in beats if not math.isnan(beat.rr_ms)):
             # A block sees the ECG up to the moment at which it is known, however long the piece is.
             known = max(round(block[-1].known_s * self._rate_hz) + 1 - start, stored)
-            history.extend(rows[:, stored:known])
+            history.extend([row[stored:known] for row in rows])
             averages.append(self._without_jumps(self._average(block)))
             stored = known
-        history.extend(rows[:, stored:])
+        history.extend([row[stored:] for row in rows] if stored else rows)
         return averages
 
     def _average(self, block: list[Beat]) -> AveragedBeat:

@@ -7,8 +7,6 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
-import numpy as np
-
 from acquisition.frames import Frame, sample_index
 from algorithms.blocks import Blocks, trimmed_mean
 from algorithms.ecg.beats import Beat
@@ -140,7 +138,7 @@ class _EcgBlocks:
         self._markers = MarkerTracker()
 
     def blocks(self, frame: Frame, findings: Findings) -> list[Block]:
-        ecg_mv = np.array([frame.samples[lead] for lead in self._leads])
+        ecg_mv = [frame.samples[lead] for lead in self._leads]
         averages = self._waves.process(ecg_mv, findings.beats, sample_index(frame.start_s, self._rate_hz))
         blocks = []
         for beat, markers in zip(averages, self._markers.process(averages), strict=True):

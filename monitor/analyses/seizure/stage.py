@@ -34,6 +34,7 @@ class SeizureStage:
         point = trained.points[settings.false_detections_per_h]
         self._point = replace(point, threshold=settings.threshold or point.threshold)
         self._montage, self._settings = montage, settings
+        self._model_name = Path(settings.model).name
         self._labels = [derivation.label for derivation in montage.derivations]
         self._detector = SeizureDetector(montage.rate_hz, len(self._labels), trained.model, point.smoothing_epochs)
         self._episodes = Episodes(self._point)
@@ -76,7 +77,7 @@ class SeizureStage:
     def _show(self, ongoing: Seizure | None, unjudged: list[str], findings: Findings) -> None:
         panel = {
             "threshold": self._point.threshold,
-            "model": Path(self._settings.model).name,
+            "model": self._model_name,
             "burden_limit_min_per_h": self._settings.burden_limit_min_per_h,
             "since_s": ongoing.start_s if ongoing else None,
             "unjudged": unjudged,

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from acquisition.frames import Frame, sample_index
 from algorithms.blocks import Blocks, trimmed_mean
 from algorithms.ecg.beats import Beat, BeatDetector
@@ -22,7 +20,7 @@ class BeatStage:
         self._blocks = Blocks[Beat]()
 
     def process(self, frame: Frame, findings: Findings) -> None:
-        ecg_mv = np.array([frame.samples[lead] for lead in self._leads])
+        ecg_mv = [frame.samples[lead] for lead in self._leads]
         findings.beats = self._detector.process(ecg_mv, sample_index(frame.start_s, self._rate_hz))
         for block in self._blocks.completed_by(beat for beat in findings.beats if not math.isnan(beat.rr_ms)):
             rate_bpm = 60_000 / trimmed_mean([beat.rr_ms for beat in block])

@@ -1,6 +1,7 @@
 """Pulses from the arterial line, and the pressure trends."""
 
 import math
+from operator import attrgetter
 
 import numpy as np
 
@@ -26,9 +27,9 @@ class PulseStage:
         self._pressures = [context.trend(name) for name in ("sbp_mmhg", "dbp_mmhg", "map_mmhg")]
 
     def process(self, frame: Frame, findings: Findings) -> None:
-        pressure_mmhg = frame.samples[self._arterial]
+        pressure_mmhg = [frame.samples[self._arterial]]
         if self._amniotic:
-            pressure_mmhg = np.array([pressure_mmhg, self._amniotic.resampled(frame, findings.after_gap)])
+            pressure_mmhg.append(self._amniotic.resampled(frame, findings.after_gap))
         for result in self._detector.process(pressure_mmhg, sample_index(frame.start_s, self._rate_hz)):
             if isinstance(result, Pulse):
                 findings.pulses.append(result)
@@ -40,7 +41,7 @@ class PulseStage:
         measured = (pulse for pulse in findings.pulses if not math.isnan(pulse.sbp_mmhg + pulse.map_mmhg))
         for block in self._pressure_blocks.completed_by(measured):
             for series in self._pressures:
-                value = trimmed_mean([getattr(pulse, series.name) for pulse in block])
+                value = trimmed_mean(list(map(attrgetter(series.name), block)))
                 findings.trends.append(series.at(block[-1].time_s, block[-1].known_s, value))
         if self._rate:
             timed = (pulse for pulse in findings.pulses if not math.isnan(pulse.interval_ms))

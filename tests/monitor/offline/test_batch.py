@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from acquisition.channels import ChannelOptions
+from acquisition.channels import Channel, ChannelOptions
 from acquisition.formats.edf import write_edf
 from acquisition.formats.perimon.writer import RecordingWriter
 from acquisition.frames import Frame, sample_index
 from monitor.analyses.catalogue import ProfileChoice
+from monitor.offline.analysis import usual_chunk_s
 from monitor.offline.batch import Job, analyse_all
 from monitor.storage.fingerprint import fingerprint
 from monitor.storage.manifest import read_manifest
@@ -116,3 +117,10 @@ def test_a_live_bed_s_recording_is_analysed_across_a_clock_that_was_set_right_by
     before_s, after_s = beats_s[beats_s < leap_s], beats_s[beats_s > leap_s] - leap_s
     assert after_s[-30:] == pytest.approx(before_s[-30:], abs=0.005)
     assert read_manifest(job.folder).duration_s == leap_s + 19
+
+
+@pytest.mark.parametrize(
+    ("count", "rate_hz", "chunk_s"), [(1, 4, 180), (8, 1000, 180), (12, 1000, 120), (64, 5000, 60)]
+)
+def test_the_more_samples_a_recording_has_the_less_of_it_is_read_at_a_time(count, rate_hz, chunk_s):
+    assert usual_chunk_s(count * [Channel("EEG", "uV", rate_hz)]) == chunk_s
