@@ -1,10 +1,13 @@
-"""Spares long work most of Python's searches for garbage."""
+"""Spares long work most of what it costs to tidy memory."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+_KEPT_BYTES = 30_000_000  # glibc heeds up to 32 MiB
 
 
 @contextmanager
@@ -16,3 +19,8 @@ def collecting_seldom() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def keep_freed_memory() -> None:
+    """glibc keeps up to twice the largest block that was freed, and has the rest cleared anew each frame."""
+    np.empty(_KEPT_BYTES, np.uint8)  # never touched, so it takes no room

@@ -10,7 +10,7 @@ from acquisition.channels import ChannelOptions
 from acquisition.formats import open_recording
 from monitor.analyses.catalogue import ProfileChoice
 from monitor.analyses.plugins import load_catalogue
-from monitor.core.garbage import collecting_seldom
+from monitor.core.garbage import collecting_seldom, keep_freed_memory
 from monitor.offline.analysis import failure_warnings, usual_chunk_s
 from monitor.offline.resuming import write_tables
 from monitor.offline.workers import Lost, core_count, in_workers
@@ -93,6 +93,7 @@ def _analyse(
     force: bool,
     on_warning: Callable[[str], None] = lambda _warning: None,
 ) -> Outcome:
+    keep_freed_memory()
     warnings: list[str] = []
     try:
         made_from = fingerprint(job.path, job.options, job.choice)  # first, as the file may still be growing
