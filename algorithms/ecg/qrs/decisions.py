@@ -10,6 +10,7 @@ from algorithms.ecg.qrs.learning import SHORTEST_RR_S, learn
 from algorithms.ecg.qrs.network import Network, qrs_probability
 from algorithms.ecg.qrs.peaks import (
     OWN_WIDTHS,
+    SMALLEST_ENVELOPE_MV,
     Outline,
     align,
     cut_shape,
@@ -80,7 +81,7 @@ def track(
     while taken < len(samples_mv) and lead.found_count < MOST_FOUND - MOST_FOUND_AT_ONCE:
         # The envelope is ahead of the decisions, so it shows how far it can be taken before the next one is due.
         stop = traces.count - round(OWN_WIDTHS * traces.width)
-        peak = next_peak(traces, max(traces.count - lead.look_ahead, 1), stop)
+        peak = next_peak(traces, max(traces.count - lead.look_ahead, 1), stop, _lowest_mv(lead, stop))
         until = min(peak + 1, stop) + lead.look_ahead
         taken = advance(traces, samples_mv, taken, until)
         if peak < stop and traces.count == until:
@@ -89,6 +90,14 @@ def track(
             if stop_at_candidates and lead.last_classified == peak:
                 break
     return taken, lead.found_count
+
+
+@compiled
+def _lowest_mv(lead: Lead, stop: int) -> float:
+    """A height under which `_consider` would do nothing with a peak before `stop`, which spares most of them."""
+    state = lead.state
+    is_on_time = state.learned and stop - state.last_beat < OVERDUE_S * lead.traces.rate_hz
+    return max(SMALLEST_ENVELOPE_MV, 0.99 * LOWEST_HEIGHT * state.height_mv if is_on_time else 0.0)
 
 
 @compiled

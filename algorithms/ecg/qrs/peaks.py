@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from algorithms.arrays import Floats
 from algorithms.compiled import compiled
-from algorithms.ecg.qrs.traces import FLAT_S, SHAPE_POINTS, Traces, slot
+from algorithms.ecg.qrs.traces import FLAT_S, KEPT, SHAPE_POINTS, Traces, slot
 
 SMALLEST_ENVELOPE_MV = 0.001
 OWN_WIDTHS = 0.7  # a peak is the highest point this far to either side
@@ -24,17 +24,16 @@ class Outline(NamedTuple):
 @compiled
 def is_peak(traces: Traces, position: int) -> bool:
     """Whether this is the highest point of the envelope in its neighbourhood."""
-    return next_peak(traces, position, position + 1) == position
+    return next_peak(traces, position, position + 1, SMALLEST_ENVELOPE_MV) == position
 
 
 @compiled
-def next_peak(traces: Traces, first: int, stop: int) -> int:
-    """The first peak from `first` on, or else `stop`."""
+def next_peak(traces: Traces, first: int, stop: int, lowest_mv: float) -> int:
+    """The first peak of that height or more from `first` on, or else `stop`."""
     envelope = traces.envelope
     for position in range(first, stop):
         height_mv = envelope[slot(position)]
-        is_top = (envelope[slot(position - 1)] < height_mv) & (height_mv >= envelope[slot(position + 1)])
-        if not is_top or height_mv < SMALLEST_ENVELOPE_MV:
+        if height_mv < lowest_mv or not envelope[slot(position - 1)] < height_mv >= envelope[slot(position + 1)]:
             continue
         if highest(traces, position, -OWN_WIDTHS, OWN_WIDTHS) == position:
             return position
@@ -89,12 +88,21 @@ def borders_dead_signal(traces: Traces, position: int) -> bool:
 def cut_shape(traces: Traces, position: float, shape: Floats) -> None:
     """Fill `shape` with the band around a position between samples (Catmull-Rom), scaled to unit length."""
     whole = math.floor(position)
-    part, band = position - whole, traces.band
-    for point in range(traces.shape_points):
-        at = whole + traces.shape_offset + point * traces.shape_stride
-        a, b, c, d = band[slot(at - 1)], band[slot(at)], band[slot(at + 1)], band[slot(at + 2)]
-        shape[point] = b + 0.5 * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)))
+    part, band, first = position - whole, traces.band, whole + traces.shape_offset - 1
+    if traces.shape_stride == 1 and slot(first) + SHAPE_POINTS + 3 <= KEPT:  # in one piece, several points go at once
+        piece = band[slot(first) :]
+        for point in range(traces.shape_points):
+            shape[point] = _between(piece[point], piece[point + 1], piece[point + 2], piece[point + 3], part)
+    else:
+        for point in range(traces.shape_points):
+            at = first + point * traces.shape_stride
+            shape[point] = _between(band[slot(at)], band[slot(at + 1)], band[slot(at + 2)], band[slot(at + 3)], part)
     normalise(shape)
+
+
+@compiled
+def _between(a: float, b: float, c: float, d: float, part: float) -> float:
+    return b + 0.5 * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)))
 
 
 @compiled
