@@ -16,7 +16,7 @@ from tests.validation.labour import (
 
 @pytest.fixture(scope="module")
 def labours(public_data):
-    """A third of them, and every acidaemic one, since all 138 take a minute."""
+    """A third of them, and every acidaemic one, since all 138 take over half a minute."""
     headers = sorted((public_data / "ctu-uhb").glob("*.hea"))
     aside = set_aside(headers)
     return [monitored(header) for header in headers if header in aside or cord_ph(header) < ACIDAEMIC_UNDER_PH]
