@@ -1,4 +1,4 @@
-"""Steps on whole rows, for compiled code. Numba takes far longer to compile NumPy's forms, which also copy."""
+"""Steps on whole rows, for kernels, where NumPy's forms copy and are slow to compile. No bounds are checked."""
 
 from typing import Any
 

@@ -12,7 +12,7 @@ _KEPT_BYTES = 30_000_000  # glibc heeds up to 32 MiB
 
 @contextmanager
 def collecting_seldom() -> Iterator[None]:
-    """Analysing and compiling make thousands of objects that are soon gone. Searching them takes up to 7% longer."""
+    """Analysing and compiling make thousands of objects that are soon gone. Searching them adds up to 7%."""
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
@@ -22,5 +22,5 @@ def collecting_seldom() -> Iterator[None]:
 
 
 def keep_freed_memory() -> None:
-    """glibc keeps up to twice the largest block that was freed, and has the rest cleared anew each frame."""
+    """glibc gives back all but twice the largest block yet freed, and each frame would wait for fresh pages."""
     np.empty(_KEPT_BYTES, np.uint8)  # never touched, so it takes no room
