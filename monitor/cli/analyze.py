@@ -1,7 +1,6 @@
 """`perimon analyze`."""
 
 import math
-import os
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -51,7 +50,7 @@ def analyze(
     if chunk is not None and not 0.001 <= chunk < math.inf:
         raise InputError(f"--chunk {chunk:g}: a chunk is 0.001 s or longer. Leave the option out for the default.")
     _refuse_shared_stems(recordings)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads would only spin
+    options.keep_numpy_to_one_thread()
     from monitor.offline.batch import Job
 
     choice = options.profile_choice(profile, settings, plugin)

@@ -1,6 +1,7 @@
 """Options that several commands share, and what they are turned into."""
 
 import math
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -124,3 +125,8 @@ def _pairs(flag: str, form: str, arguments: list[str] | None, bare_key: str = ""
         if not left or not right:
             raise InputError(f"{flag} {argument}: a part is missing. Write it as {flag} {form}.")
         yield left, right
+
+
+def keep_numpy_to_one_thread() -> None:
+    """Before it loads. On the pipeline's small arrays, further threads would only spin."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

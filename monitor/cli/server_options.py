@@ -43,6 +43,7 @@ def serves(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_server_options(**arguments: Any) -> None:
+        options.keep_numpy_to_one_thread()
         server = ServerOptions(**{name: arguments.pop(name) for name in shared})
         command(**arguments, server=server)
 
