@@ -1,9 +1,12 @@
 """The one way in which loops over samples are compiled."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from types import CodeType
 from typing import Any, ParamSpec, TypeVar, cast
 
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 
@@ -72,6 +75,28 @@ class _DispensableCache(FunctionCache):
         except Exception:
             self._forget()  # the index is written first, and might now name an older version's code
 
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        """Numba notices a change only in the kernel's own file, and would keep the old code of others in it."""
+        ingredients = repr([*_ingredients(self._py_func.__code__, self._py_func.__globals__, set())])
+        return super()._index_key(sig, codegen), hashlib.sha256(ingredients.encode()).hexdigest()  # type: ignore[no-untyped-call]
+
     def _forget(self) -> None:
         with suppress(OSError):
             self.flush()  # type: ignore[no-untyped-call]
+
+
+def _ingredients(code: CodeType, names: dict[str, Any], seen: set[CodeType]) -> Iterator[object]:
+    """What goes into its machine code: its own code and constants, and those of the kernels that it calls."""
+    seen.add(code)
+    yield code.co_code, code.co_names
+    for value in (*code.co_consts, *map(names.get, code.co_names)):
+        if isinstance(value, CodeType):
+            yield from _ingredients(value, names, seen)
+        elif isinstance(value, _Kernel) and value.py_func.__code__ not in seen:
+            yield from _ingredients(value.py_func.__code__, value.py_func.__globals__, seen)
+        elif isinstance(value, np.ndarray):
+            yield value.tobytes()
+        elif isinstance(value, int | float | tuple | np.generic | np.dtype):
+            yield value
+        else:
+            yield getattr(value, "_fields", None)  # of a named tuple

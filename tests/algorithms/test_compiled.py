@@ -3,6 +3,7 @@
 import errno
 import importlib.util
 import sys
+from types import ModuleType
 
 import numba.core.caching
 import pytest
@@ -77,3 +78,20 @@ def test_a_kernel_that_another_has_called_can_still_be_called_from_python(start,
     assert sys.modules["doubling"].quadruple(2) == 8
     assert double.is_compiled
     assert double(5) == 10
+
+
+@pytest.mark.parametrize(("change", "expected"), [(("= 100", "= 200"), 205), (("+ 1", "+ 2"), 106)])
+def test_an_upgrade_of_another_file_never_runs_its_old_code(start, tmp_path, monkeypatch, change, expected):
+    (tmp_path / "doubling.py").write_text(
+        f"from other import OFFSET, more\n{SOURCE.replace('2 * value', 'more(2 * value) + OFFSET')}"
+    )
+    other = f"OFFSET = 100\n{SOURCE.replace('double', 'more').replace('2 * value', 'value + 1')}"
+
+    def start_with(source):
+        (tmp_path / "other.py").write_text(source)
+        monkeypatch.setitem(sys.modules, "other", module := ModuleType("other"))
+        exec(compile(source, tmp_path / "other.py", "exec"), vars(module))
+        return start()
+
+    assert start_with(other)(2) == 105
+    assert start_with(other.replace(*change))(2) == expected
