@@ -43,6 +43,7 @@ class Outcome(NamedTuple):
     server_cores: float
     band_passes: float  # for each bed
     server_mb: float
+    stolen_percent: float  # of a virtual machine's time, by its host
 
     @property
     def holds(self):
@@ -55,7 +56,8 @@ class Outcome(NamedTuple):
             f"{self.server_cores:.2f}",
             round(self.band_passes),
         )
-        return f"| {' | '.join(map(str, figures))} | {self.server_mb:.0f} MB | {'yes' if self.holds else 'no'} |"
+        figures += (f"{self.server_mb:.0f} MB", f"{self.stolen_percent:.0f}%", "yes" if self.holds else "no")
+        return f"| {' | '.join(map(str, figures))} |"
 
 
 def measure(bed_count, seconds):
@@ -69,7 +71,9 @@ def measure(bed_count, seconds):
             assert pipe.poll(120), "the server did not find every stream"
             started_at = pipe.recv()
             wait_until(lambda: all(bed["status"] == "running" for bed in server.get("/api/beds")), patience_s=600)
+            psutil.cpu_times_percent()
             delays_ms, alarm_delays_ms, cores, megabytes = watched(server, seconds, started_at)
+            stolen_percent = getattr(psutil.cpu_times_percent(), "steal", 0.0)
             pipe.send("stop")
             count = pipe.recv()
             time.sleep(SETTLE_S)
@@ -80,7 +84,7 @@ def measure(bed_count, seconds):
     waveforms_ms = np.percentile(delays_ms, [50, 99, 100], method="higher")
     alarms_ms = np.percentile(alarm_delays_ms, [50, 99], method="higher")
     band_passes = cores / bed_count * HOUR_S / band_pass_s(samples)
-    return Outcome(bed_count, seconds, lost, *waveforms_ms, *alarms_ms, cores, band_passes, megabytes)
+    return Outcome(bed_count, seconds, lost, *waveforms_ms, *alarms_ms, cores, band_passes, megabytes, stolen_percent)
 
 
 def band_pass_s(samples):
@@ -131,8 +135,10 @@ def main():
     asked = parser.parse_args()
     confine_lsl()
     delays = "Waveforms, median | 99% | Longest | Alarms, median | 99%"
-    print(f"| Beds | Seconds | Samples lost | {delays} | Server's cores | Band-passes a bed | Memory | Holds |")
-    print("|---" * 12 + "|")
+    print(
+        f"| Beds | Seconds | Samples lost | {delays} | Server's cores | Band-passes a bed | Memory | Stolen | Holds |"
+    )
+    print("|---" * 13 + "|")
     for outcome in search(asked.beds, asked.seconds) if asked.search else [measure(asked.beds, asked.seconds)]:
         print(outcome.row(), flush=True)
     sys.exit(0 if asked.search or (outcome.holds and outcome.band_passes <= MOST_BAND_PASSES) else 1)

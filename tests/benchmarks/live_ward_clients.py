@@ -2,7 +2,9 @@
 
 import asyncio
 import json
+import os
 import struct
+import sys
 import time
 from array import array
 from collections import defaultdict
@@ -32,8 +34,15 @@ def sent(samples, bed, first, count):
     return samples[np.arange(first + bed * BED_SHIFT, first + bed * BED_SHIFT + count) % len(samples)]
 
 
+def let_threads_wait():
+    """liblsl wakes an outlet's thread for each sample. If that ran at once, the senders would cost twice as much."""
+    if sys.platform == "linux":
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
 def send(names, pipe):
     """Starts once every bed listens, tells when, and when asked to stop tells how many samples each bed got."""
+    let_threads_wait()
     pylsl, (channels, samples), outlets = load_pylsl(), lap(), []
     for name in names:
         info = pylsl.StreamInfo(name, "Physio", len(channels), RATE_HZ, "float32", name)
