@@ -53,7 +53,7 @@ def amplitude_warnings(channels: Sequence[Channel], *stretches: Sequence[Samples
 
 def _has_signal(samples: Samples) -> bool:
     """A flat line says nothing about its unit, and neither does one that flickers between a few steps."""
-    return len(np.unique(samples)) >= _FEWEST_SAMPLES
+    return any(len(np.unique(part)) >= _FEWEST_SAMPLES for part in (samples[: 4 * _FEWEST_SAMPLES], samples))
 
 
 def _misscaling(role: Role, samples: Samples) -> _Misscaling | None:

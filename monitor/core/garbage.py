@@ -14,7 +14,7 @@ _KEPT_BYTES = 30_000_000  # glibc heeds up to 32 MiB
 def collecting_seldom() -> Iterator[None]:
     """Analysing and compiling make thousands of objects that are soon gone. Searching them adds up to 7%."""
     usual = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 2, 2)  # old garbage may hold large arrays, so it waits less
     try:
         yield
     finally:

@@ -17,6 +17,7 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 
+from monitor.core.garbage import collecting_seldom
 from monitor.runtime.hub import Hub
 from monitor.runtime.plans import ReplayPlan
 from monitor.runtime.ward import Ward
@@ -44,7 +45,7 @@ logger = logging.getLogger(__name__)
 
 
 def run_server(plan: ServerPlan, options: ServerOptions, *, as_station: bool = False) -> None:
-    with unblocked_stderr():
+    with unblocked_stderr(), collecting_seldom():
         start_logging(as_json=options.log_json)
         allow_many_open_files()
         _run(plan, options, as_station)

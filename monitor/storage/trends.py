@@ -29,8 +29,11 @@ def save_values(
 ) -> int:
     """Returns the series' id. A value that a replay finds a second time is stored once."""
     key = {"run": run_id, "name": name, "channel": channel}
-    connection.execute("INSERT OR IGNORE INTO series (run, name, channel) VALUES (:run, :name, :channel)", key)
     [series] = connection.execute(f"SELECT {_SERIES}", key).fetchone()
+    if series is None:
+        series = connection.execute(
+            "INSERT INTO series (run, name, channel) VALUES (:run, :name, :channel)", key
+        ).lastrowid
     connection.executemany("INSERT OR REPLACE INTO trend_values VALUES (?, ?, ?, ?)", ((series, *row) for row in rows))
     return int(series)
 
