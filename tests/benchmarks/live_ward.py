@@ -1,6 +1,6 @@
 """Live beds of 8 channels at 1000 Hz over LSL, recorded, and watched by 8 dashboards.
 
-python -m tests.benchmarks.live_ward [--beds 96] [--seconds 600] [--search]
+python -m tests.benchmarks.live_ward [--beds 96] [--seconds 600] [--apart] [--search]
 """
 
 import argparse
@@ -60,16 +60,16 @@ class Outcome(NamedTuple):
         return f"| {' | '.join(map(str, figures))} |"
 
 
-def measure(bed_count, seconds):
+def measure(bed_count, seconds, is_apart):
     names, processes = [f"bed-{number}" for number in range(bed_count)], multiprocessing.get_context("spawn")
-    pipe, senders_pipe = processes.Pipe()
-    sender = processes.Process(target=clients.send, args=(names, senders_pipe), daemon=True)
+    (pipe, senders_pipe), lags = processes.Pipe(), clients.lags(bed_count, is_apart)
+    sender = processes.Process(target=clients.send, args=(names, senders_pipe, is_apart), daemon=True)
     with TemporaryDirectory() as data:
         sender.start()
         senders_pipe.close()
         with serving("serve", ward_of(Path(data), names), data=data) as server:
             assert pipe.poll(120), "the server did not find every stream"
-            started_at = pipe.recv()
+            started_at = dict(zip(names, pipe.recv() + lags / clients.RATE_HZ, strict=True))
             wait_until(lambda: all(bed["status"] == "running" for bed in server.get("/api/beds")), patience_s=600)
             psutil.cpu_times_percent()
             delays_ms, alarm_delays_ms, cores, megabytes = watched(server, seconds, started_at)
@@ -80,7 +80,9 @@ def measure(bed_count, seconds):
         pipe.send("close")
         sender.join()
         samples = clients.lap()[1]
-        lost = sum(lost_of(Path(data, "recordings", name), samples, bed, count) for bed, name in enumerate(names))
+        lost = sum(
+            lost_of(Path(data, "recordings", name), samples, bed, count - lags[bed]) for bed, name in enumerate(names)
+        )
     waveforms_ms = np.percentile(delays_ms, [50, 99, 100], method="higher")
     alarms_ms = np.percentile(alarm_delays_ms, [50, 99], method="higher")
     band_passes = cores / bed_count * HOUR_S / band_pass_s(samples)
@@ -100,7 +102,7 @@ def watched(server, seconds, started_at):
     ward_screen = {bed["id"]: [bed["traces"][0]["id"]] for bed in beds}
     bed_screens = [{bed["id"]: [trace["id"] for trace in bed["traces"]]} for bed in beds[:BED_SCREENS]]
     screens = [*[ward_screen] * WARD_SCREENS, *bed_screens]
-    first_s = round(time.time() - started_at) + SETTLE_S
+    first_s = round(time.time() - min(started_at.values())) + SETTLE_S
     process.cpu_percent()
     url = f"ws{server.url.removeprefix('http')}ws"
     delays_s, alarm_delays_s = clients.watch_all(url, screens, (first_s, first_s + seconds), started_at)
@@ -117,11 +119,11 @@ def lost_of(folder, samples, bed, count):
     return int((recorded != clients.sent(samples, bed, 0, count)).sum())
 
 
-def search(bed_count, seconds):
+def search(bed_count, seconds, is_apart):
     """Doubles the beds until they no longer hold, and then halves the difference."""
     most, too_many = 0, None
     while too_many is None or too_many - most > SEARCH_STEP:
-        yield (outcome := measure(bed_count, seconds))
+        yield (outcome := measure(bed_count, seconds, is_apart))
         most, too_many = (bed_count, too_many) if outcome.holds else (most, bed_count)
         bed_count = 2 * most if too_many is None else (most + too_many) // 2
     print(f"\nThe most that held: {most} beds.")
@@ -131,6 +133,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beds", type=int, default=96)
     parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("--apart", action="store_true", help="start the beds at different moments, as in a real ward")
     parser.add_argument("--search", action="store_true", help="for the most beds that hold, starting from --beds")
     asked = parser.parse_args()
     confine_lsl()
@@ -139,7 +142,8 @@ def main():
         f"| Beds | Seconds | Samples lost | {delays} | Server's cores | Band-passes a bed | Memory | Stolen | Holds |"
     )
     print("|---" * 13 + "|")
-    for outcome in search(asked.beds, asked.seconds) if asked.search else [measure(asked.beds, asked.seconds)]:
+    ward = asked.beds, asked.seconds, asked.apart
+    for outcome in search(*ward) if asked.search else [measure(*ward)]:
         print(outcome.row(), flush=True)
     sys.exit(0 if asked.search or (outcome.holds and outcome.band_passes <= MOST_BAND_PASSES) else 1)
 

@@ -21,6 +21,7 @@ CHUNK = 20  # samples
 LAP_S = 120  # the signal then repeats
 LAST_CALL_S = 2
 CHECKS_PER_S = 4
+LONGEST_LAG = 4000  # samples; an epoch of EEG ends every 4 s
 BED_SHIFT = 3571  # samples between one bed's signal and the next's, so that their beats do not coincide
 
 
@@ -40,8 +41,13 @@ def let_threads_wait():
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
-def send(names, pipe):
-    """Starts once every bed listens, tells when, and when asked to stop tells how many samples each bed got."""
+def lags(bed_count, is_apart):
+    """In samples, how much later each bed starts. If all start together, their analyses fall due together."""
+    return CHUNK * np.random.default_rng(0).integers(0, LONGEST_LAG // CHUNK if is_apart else 1, bed_count)
+
+
+def send(names, pipe, is_apart=False):
+    """Starts once every bed listens, tells when, and when asked to stop tells how many samples the first could get."""
     let_threads_wait()
     pylsl, (channels, samples), outlets = load_pylsl(), lap(), []
     for name in names:
@@ -50,13 +56,14 @@ def send(names, pipe):
         outlets.append(open_outlet(info, max_buffered=30))
     while not all(outlet.have_consumers() for outlet in outlets):
         time.sleep(0.05)
-    twice = np.concatenate((samples, samples))
+    twice, own_lags = np.concatenate((samples, samples)), lags(len(names), is_apart).tolist()
     started_at, first_stamp_s, count = time.time(), pylsl.local_clock(), 0
     pipe.send(started_at)
     while not pipe.poll(max(0.0, started_at + (count + CHUNK) / RATE_HZ - time.time())):
-        for bed, outlet in enumerate(outlets):
-            first = (count + bed * BED_SHIFT) % len(samples)
-            outlet.push_chunk(twice[first : first + CHUNK], first_stamp_s + (count + CHUNK - 1) / RATE_HZ)
+        for bed, (outlet, lag) in enumerate(zip(outlets, own_lags, strict=True)):
+            if count >= lag:
+                first = (count - lag + bed * BED_SHIFT) % len(samples)
+                outlet.push_chunk(twice[first : first + CHUNK], first_stamp_s + (count + CHUNK - 1) / RATE_HZ)
         count += CHUNK
     pipe.recv()
     pipe.send(count)
@@ -68,19 +75,20 @@ async def watch(url, wanted, span, started_at, vitals=None):
 
     `vitals` gets, by bed, when each of its numbers came and of which moment they were.
     """
-    packets = array("d")  # flat, or collecting garbage would add to the delays
+    packets, latest_at = array("d"), max(started_at.values())  # flat, or collecting garbage would add to the delays
     async with connect(url, proxy=None, max_size=None, open_timeout=120) as socket:
         await socket.send(json.dumps({"type": "subscribe", "waveforms": wanted}))
         async for message in socket:
-            now_s = time.time() - started_at
+            now = time.time()
             if isinstance(message, bytes):
-                trace = json.loads(message[4 : 4 + struct.unpack_from("<I", message)[0]])["traces"][0]
-                packets.extend((now_s, trace["start"], trace["count"], trace["rate_hz"]))
+                header = json.loads(message[4 : 4 + struct.unpack_from("<I", message)[0]])
+                trace = header["traces"][0]
+                packets.extend((now - started_at[header["bed"]], trace["start"], trace["count"], trace["rate_hz"]))
             elif vitals is not None:
                 for each in json.loads(message):
                     if each["type"] == "vitals":
-                        vitals[each["bed"]].extend((now_s, each["time_s"]))
-            if now_s > span[1] + LAST_CALL_S:
+                        vitals[each["bed"]].extend((now - started_at[each["bed"]], each["time_s"]))
+            if now - latest_at > span[1] + LAST_CALL_S:
                 break
     return np.reshape(packets, (-1, 4))
 
@@ -101,7 +109,7 @@ def alarm_delays_s(vitals, span):
 
 
 def watch_all(url, subscriptions, span, started_at):
-    """The delays of the waveforms, and those of the alarms at the first client."""
+    """The delays of the waveforms, and those of the alarms at the first client. `started_at` is by bed."""
     vitals = defaultdict(lambda: array("d"))
 
     async def together():
