@@ -1,6 +1,7 @@
 """Writes the logbooks of all beds, in a thread of its own, and sees to it that a failing database loses no alarm."""
 
 import logging
+import math
 import sqlite3
 import threading
 import time
@@ -14,10 +15,11 @@ from monitor.storage.worker import Worker
 
 logger = logging.getLogger(__name__)
 
-SAVE_EVERY_S = 4.0  # for trends and events, unless they are asked for
 RETRY_AFTER_S = 2.0
 CHECK_EVERY_S = 10.0  # or a hundred times as long as a check takes
 _CATCHING_UP_S = 0.5
+# Unless anything is urgent, a large ward's logbooks take turns, since a write costs much the same whatever it holds.
+_FEWEST_A_ROUND, _MOST_ROUNDS = 8, 5
 
 
 class LogWriter:
@@ -30,6 +32,7 @@ class LogWriter:
         self._round_over = threading.Condition()
         self._replacements = len(database.replacements)
         self._retry_at = self._check_at = 0.0
+        self._wants_all = False
         self._writer = Worker("writer of the log", self._write_all, RETRY_AFTER_S / 2)
         self._checker = Worker("check of the database", self._check, RETRY_AFTER_S / 2)
 
@@ -65,6 +68,7 @@ class LogWriter:
             self._files.pop(logbook, None)
 
     def wake(self, *, is_urgent: bool = True) -> None:
+        self._wants_all |= is_urgent
         self._writer.wake(is_urgent=is_urgent)
 
     def catch_up(self) -> None:
@@ -81,7 +85,7 @@ class LogWriter:
         """Says what is left unsaved."""
         self._check_at = float("inf")
         self._checker.close()
-        self._retry_at = 0.0
+        self._retry_at, self._wants_all = 0.0, True
         self._writer.close()
         with self._lock:
             left = dict(self._files)
@@ -109,7 +113,7 @@ class LogWriter:
             for logbook in files:
                 logbook.write_again()
         if self._clock() >= self._retry_at:
-            self._save(list(files))
+            self._save(self._due(list(files)))
         for logbook, file in files.items():
             if logbook.is_closed and logbook.is_saved:
                 self.release(logbook)
@@ -121,9 +125,15 @@ class LogWriter:
                     file.write(None)  # the stay goes on, and its next start may find the disk full
             elif file:
                 file.write(logbook.unsaved() if logbook.failure or self._clock() < self._retry_at else None)
-        self._writer.interval_s = RETRY_AFTER_S / 2 if self.problem else SAVE_EVERY_S
         with self._round_over:
             self._round_over.notify_all()
+
+    def _due(self, logbooks: list[Logbook]) -> list[Logbook]:
+        wants_all, self._wants_all = self._wants_all, False
+        if wants_all or any(logbook.failure or logbook.is_urgent for logbook in logbooks):
+            return logbooks
+        count = max(_FEWEST_A_ROUND, math.ceil(len(logbooks) / _MOST_ROUNDS))
+        return sorted(logbooks, key=lambda logbook: logbook.waiting_since or math.inf)[:count]
 
     def _save(self, logbooks: list[Logbook]) -> None:
         locked = ""

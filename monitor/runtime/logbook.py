@@ -49,7 +49,7 @@ class Logbook:
         self._waiting: list[Report | Entry | _Found | _Forget] = []
         self._saved_reports: deque[Report] = deque(maxlen=_MOST_REMEMBERED)
         self._failure = ""
-        self._waiting_since: float | None = None
+        self.waiting_since: float | None = None
         self._sync_at = 0.0
         self._lock = threading.RLock()  # never held while the disk is waited for
         self._writing = threading.RLock()
@@ -57,7 +57,7 @@ class Logbook:
     @property
     def failure(self) -> str:
         """Why what waits is not being written."""
-        since = self._waiting_since
+        since = self.waiting_since
         is_stalled = since is not None and time.monotonic() - since > STALLED_AFTER_S
         return self._failure or ("it does not answer" if is_stalled else "")
 
@@ -151,7 +151,7 @@ class Logbook:
                 self.waiting_values -= sum(item.size for item in items if isinstance(item, _Found))
                 self._saved_reports += (item for item in items if isinstance(item, Report))
                 self._saved_run, self._failure, self.saved = run, "", added
-                self._waiting_since = time.monotonic() if self._waiting else None
+                self.waiting_since = time.monotonic() if self._waiting else None
             if durable:
                 self._sync_at = time.monotonic() + SYNC_EVERY_S
 
@@ -167,8 +167,8 @@ class Logbook:
             before = len(self._waiting)
             self._waiting += items
             self.added += len(self._waiting) - before
-            if self._waiting and self._waiting_since is None:
-                self._waiting_since = time.monotonic()
+            if self._waiting and self.waiting_since is None:
+                self.waiting_since = time.monotonic()
 
     def _write(
         self,

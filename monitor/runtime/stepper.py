@@ -9,7 +9,7 @@ from monitor.runtime.bed import RESTART_AFTER_S, Bed
 from monitor.runtime.polling import Polling
 from monitor.runtime.rota import rota
 
-STEP_PATIENCE_S = 0.3  # for which a step lets the beds' waveforms go first
+STEP_PATIENCE_S = 0.3  # for which a step lets the beds' samples be received first
 
 
 class ReceivingBed(Bed):

@@ -13,7 +13,7 @@ class Worker:
     """Runs `work` when woken, and every `interval_s`. Before `start`, waking runs it in the caller's own thread."""
 
     def __init__(self, name: str, work: Callable[[], None], interval_s: float | None = None) -> None:
-        self._work, self.interval_s = work, interval_s
+        self._work, self._interval_s = work, interval_s
         self._woken, self._is_closing = threading.Event(), False
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
@@ -37,7 +37,7 @@ class Worker:
     def _run(self) -> None:
         is_last = False
         while not is_last:
-            self._woken.wait(self.interval_s)
+            self._woken.wait(self._interval_s)
             self._woken.clear()
             is_last = self._is_closing
             try:

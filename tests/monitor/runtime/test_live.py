@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -8,9 +9,13 @@ from acquisition.formats import open_recording
 from acquisition.recording import Annotation
 from acquisition.simulator import Asystole
 from monitor.analyses.catalogue import ProfileChoice
+from monitor.core.alarms.alarm import Alarm, Priority
+from monitor.core.results import Results, TrendValue
 from monitor.runtime import actions, log_writer
+from monitor.runtime.logbook import Logbook
 from monitor.storage.alarms import all_alarms
 from monitor.storage.disk import RecordingSettings
+from monitor.storage.runs import Run
 from monitor.storage.script import Script
 from tests.support.beds import Bench
 from tests.support.pipeline import lamb
@@ -172,3 +177,23 @@ def test_a_gap_between_two_steps_leaves_the_bed_running(database):
         bench.source.frames.append(bench.recording.read(start_s, end_s))
         bench.play(0.1, 0.1)
         assert bench.described.status == "running"
+
+
+def test_a_large_ward_s_trends_take_turns_and_an_alarm_or_a_reader_waits_for_none(database):
+    writer = log_writer.LogWriter(database)
+    runs = [Run(bed=f"bed-{number}", kind="lsl", source="", profile_name="adult") for number in range(50)]
+    logbooks = [writer.add(Logbook(database, run, "{}")) for run in runs]
+    writer.wake()
+
+    def saved_after(*wakings):
+        for logbook in logbooks:
+            logbook.add(Results(trends=[TrendValue(1.0, 1.0, "hr_bpm", "", 150.0)]), "", 1.0)
+        for waking in wakings:
+            waking()
+        return sum(logbook.is_saved for logbook in logbooks)
+
+    routine = partial(writer.wake, is_urgent=False)
+    assert [saved_after(*[routine] * rounds) for rounds in (1, 5)] == [10, 50]
+    assert saved_after(writer.catch_up) == 50
+    alarm = Alarm(name="asystole", priority=Priority.HIGH, raised_s=1.0)
+    assert saved_after(partial(logbooks[-1].add, Results(alarms=[alarm]), "now", 1.0), routine) == 50
