@@ -21,6 +21,8 @@ PASSWORD = "long enough"
 def server(tmp_path_factory):
     data, authority, trust = tmp_path_factory.mktemp("data"), trustme.CA(), ssl.create_default_context()
     authority.configure_trust(trust)
+    # websockets' client would read TLS 1.3's tickets in one thread while it writes in another, and now and then hang.
+    trust.maximum_version = ssl.TLSVersion.TLSv1_2
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(data / "server.pem")
     (data / "ward.toml").write_text('[[beds]]\nid = "a"\nsimulation.seed = 1')
     options = "--tls-cert", data / "server.pem", "--allow-host", "ward.example"
