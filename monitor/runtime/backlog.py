@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -45,12 +46,12 @@ class Backlog:
         return self._arrivals[-1].frame.end_s if self._arrivals else 0.0
 
     @property
-    def duration_s(self) -> float:
-        return sum(each.frame.end_s - each.frame.start_s for each in self._arrivals)
-
-    @property
     def is_due(self) -> bool:
         return any(arrival.is_due for arrival in self._arrivals)
+
+    def is_longer_than(self, duration_s: float) -> bool:
+        totals_s = accumulate(each.frame.end_s - each.frame.start_s for each in self._arrivals)
+        return any(total_s > duration_s for total_s in totals_s)
 
     def add(self, arrival: Arrival) -> None:
         self._arrivals.append(arrival)

@@ -171,7 +171,7 @@ class LiveBed(ReceivingBed):
             self.pace.note_stall(self.clock())
         self._set_own_alarm("not_recording", self._recorder.failure)
         self._set_own_alarm("disk_low", self._recorder.disk_warning, Priority.LOW)
-        self._is_catching_up = self._backlog.duration_s > (STALE_AFTER_S if is_ready else 0)
+        self._is_catching_up = self._backlog.is_longer_than(STALE_AFTER_S if is_ready else 0)
         return is_ready and self._backlog.is_due
 
     def _miss_samples(self) -> None:

@@ -8,8 +8,10 @@ from acquisition.frames import Frame
 from monitor.runtime.bed import RESTART_AFTER_S, Bed
 from monitor.runtime.polling import Polling
 from monitor.runtime.rota import rota
+from monitor.runtime.warm_up import warm_up
 
 STEP_PATIENCE_S = 0.3  # for which a step lets the beds' samples be received first
+PREPARING_REST_S = 0.75  # a busy ward would keep the interpreter from the preparation that its alarms wait for
 
 
 class ReceivingBed(Bed):
@@ -44,6 +46,8 @@ class _Stepper:
         if now >= self._next_step_from and bed.is_step_due:
             self._add_step(due_at)
         rest_s = self._polling.rest_s(frame, now, is_watched=bed.is_watched)
+        if warm_up.is_under_way:
+            rest_s = PREPARING_REST_S
         rota.add(partial(self.poll, now + rest_s), rest_s)
 
     def _add_step(self, due_at: float) -> None:

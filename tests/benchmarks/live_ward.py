@@ -71,6 +71,9 @@ def measure(bed_count, seconds, is_apart):
             assert pipe.poll(120), "the server did not find every stream"
             started_at = dict(zip(names, pipe.recv() + lags / clients.RATE_HZ, strict=True))
             wait_until(lambda: all(bed["status"] == "running" for bed in server.get("/api/beds")), patience_s=600)
+            print(
+                f"All beds ran {time.time() - min(started_at.values()):.0f} s after the first sample", file=sys.stderr
+            )
             psutil.cpu_times_percent()
             delays_ms, alarm_delays_ms, cores, megabytes = watched(server, seconds, started_at)
             stolen_percent = getattr(psutil.cpu_times_percent(), "steal", 0.0)

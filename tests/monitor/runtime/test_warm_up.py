@@ -1,11 +1,15 @@
 import subprocess
 import sys
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from acquisition.simulator import Asystole
 from monitor.runtime import actions, backlog, live
+from monitor.runtime.polling import PLAIN_REST_S
+from monitor.runtime.rota import rota
+from monitor.runtime.stepper import PREPARING_REST_S
 from monitor.runtime.warm_up import warm_up
 from tests.support.beds import Bench
 from tests.support.pipeline import lamb
@@ -95,3 +99,13 @@ def test_a_replay_waits_at_its_start(database, compiling):
     compiling()
     bench.play(2.5)
     assert (bench.described.status, bench.bed.position_s) == ("running", 2)
+
+
+def test_a_live_bed_leaves_the_interpreter_to_the_preparation(database, compiling):
+    bench, jobs = Bench(database, lamb(roles=["ecg"]), "lsl"), []
+    with patch.object(rota, "add", lambda work, after_s=0.0, patience_s=0.0: jobs.append((work, after_s))):
+        bench.bed.start()
+        jobs[-1][0]()
+        compiling()
+        jobs[-1][0]()
+    assert [after_s for _, after_s in jobs] == [0, PREPARING_REST_S, PLAIN_REST_S]
