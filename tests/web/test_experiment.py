@@ -35,9 +35,11 @@ def test_an_occlusion_experiment_from_zeroing_the_line_to_the_minute_table(brows
         def seek(time_s):
             server.post(f"/api/beds/{bed}/playback", paused=True, seek_s=time_s)
             server.wait_for_status("paused")
+            # The page lays itself out anew, and a click meanwhile may miss. Its last number is from just before.
+            wait_until(lambda: 0 < time_s - float(page.get_by_label("Position").input_value()) < 1, "the page")
 
-        seek(4)
         page.goto(f"{server.url}#/bed/{bed}/marks")
+        seek(4)
         press(page, "Zero…")
         reading = dialog.locator(".line", has_text="Arterial").locator(".value")
         expect(reading).to_have_text("6.0")
@@ -88,6 +90,7 @@ def test_an_occlusion_experiment_from_zeroing_the_line_to_the_minute_table(brows
         dialog.get_by_label("What happened").fill("blood gas")
         dialog.get_by_label("When").fill("2026-03-01T10:04:20")
         press(page, "Mark")
+        expect(dialog).to_contain_text("It is marked")
         dialog.get_by_label("pH", exact=True).fill("7.02")
         dialog.get_by_label("Note").fill(MARKUP)
         press(page, "Save")
