@@ -35,6 +35,8 @@ def test_from_learning_through_an_occlusion_to_a_new_baseline(page, tmp_path):
         expect(status).to_contain_text("0 min old. Trailing")
         page.get_by_role("button", name="Occlusion").click()
         expect(page.locator(".last-mark")).to_contain_text("occlusion")
+        server.post(f"/api/beds/{bed}/playback", seek_s=300)
+        expect(page.locator(".timer-words")).to_have_text("Not released within the recording")
         seek(240.5)
         expect(page.locator(".timer-time")).to_have_text("1:30")
         expect(page.locator(".evidence")).to_contain_text("Heart rate")

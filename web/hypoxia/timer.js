@@ -35,12 +35,12 @@ export function occlusionStatus(bedId) {
   const occlusion = panel?.latest;
   const nowS = clockS(state.beds.get(bedId)) ?? 0;
   const isRunning = occlusion && !occlusion.released;
-  const [phase, words, brief = words] = isRunning ? whileOccluded(panel, nowS, currentVitals(bedId)) : afterRelease(panel, nowS);
+  const [phase, words, brief = words] = isRunning ? whileOccluded(panel, nowS, bedId) : afterRelease(panel, nowS);
   const lastedS = occlusion && Math.max(0, (isRunning ? nowS : occlusion.end_s) - occlusion.start_s);
   return { isRunning, phase, words, brief, time: occlusion ? formatDuration(Math.floor(lastedS)) : "" };
 }
 
-function whileOccluded(panel, nowS, vitals) {
+function whileOccluded(panel, nowS, bedId) {
   const criteria = {
     time: `${panel.longest_s / MINUTE_S} min`,
     pressure: `mean under ${panel.lowest_mean_mmhg} mmHg`,
@@ -49,6 +49,9 @@ function whileOccluded(panel, nowS, vitals) {
   const met = Object.keys(panel.latest.met_s).map((criterion) => criteria[criterion]);
   if (met.length) return ["stop", `Stop: ${met.join(", ")}`, "Stop the occlusion"];
   if (nowS - panel.latest.start_s >= panel.longest_s) return ["stop", `Stop: ${criteria.time}`, "Stop the occlusion"];
+  const [{ status }, vitals] = [state.beds.get(bedId), currentVitals(bedId)];
+  if (status === "ended") return ["running", "Not released within the recording", "Occlusion"];
+  if (status === "seeking") return ["running", "", "Occlusion"];
   if (!vitals) return ["stop", `No data: pressure and asystole are not watched. Stop at ${criteria.time}`, "Unwatched occlusion"];
   const blind = vitals.map_mmhg == null ? " (no pressure now)" : "";
   return ["running", `Stop at ${criteria.time}, ${criteria.pressure}${blind} or ${criteria.asystole}`, "Occlusion"];
