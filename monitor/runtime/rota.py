@@ -30,8 +30,8 @@ class Rota:
         self._timed: list[_Job] = []
         self._due: list[_Job] = []
         self._numbers = count()
-        self._worker: threading.Thread | None = None  # any other ends with the job that it has
-        self._busy: set[threading.Thread] = set()
+        self._worker: int | None = None  # its number; a younger one ends with the job that it has
+        self._busy: set[int] = set()
         self._moved_at = 0.0  # when a job last began or ended
         self._changed = threading.Condition(threading.Lock())
 
@@ -45,8 +45,8 @@ class Rota:
                 threading.Thread(target=self._watch, name="watch on the beds' worker", daemon=True).start()
 
     def _start_worker(self) -> None:
-        self._worker = threading.Thread(target=self._work, name="live beds", daemon=True)
-        self._worker.start()
+        self._worker = next(self._numbers)
+        threading.Thread(target=self._work, args=(self._worker,), name="live beds", daemon=True).start()
 
     def _watch(self) -> None:
         while True:
@@ -61,11 +61,10 @@ class Rota:
                     for _ in self._busy:  # doubling soon gets past many beds that hang alike
                         self._start_worker()
 
-    def _work(self) -> None:
-        worker = threading.current_thread()
+    def _work(self, worker: int) -> None:
         with self._changed:
             work = self._take(worker)
-        while work or worker is self._worker:
+        while work or worker == self._worker:
             try:
                 if work:
                     work()
@@ -74,16 +73,20 @@ class Rota:
             with self._changed:
                 self._busy.discard(worker)
                 self._moved_at = time.monotonic()
+                # The older one goes on: each thread has a heap of its own, which would fill with the beds' samples.
+                if self._worker is not None and worker < self._worker:
+                    self._worker = worker
+                    self._changed.notify_all()
                 work = self._wait_for_job(worker)
 
-    def _wait_for_job(self, worker: threading.Thread) -> Callable[[], None] | None:
-        while worker is self._worker:
+    def _wait_for_job(self, worker: int) -> Callable[[], None] | None:
+        while worker == self._worker:
             if work := self._take(worker):
                 return work
             self._changed.wait(self._timed[0].at - time.monotonic() if self._timed else None)
         return None
 
-    def _take(self, worker: threading.Thread) -> Callable[[], None] | None:
+    def _take(self, worker: int) -> Callable[[], None] | None:
         now = time.monotonic()
         while self._timed and self._timed[0].at <= now:
             at, number, patience_s, work = heapq.heappop(self._timed)

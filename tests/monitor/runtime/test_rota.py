@@ -39,3 +39,16 @@ def test_jobs_that_hang_or_fail_hold_up_no_other_and_leave_no_thread_behind(rele
     done.clear()
     rota.add(done.set)
     assert done.wait(120)
+
+
+def test_a_worker_that_was_only_slow_takes_over_again(released, monkeypatch):
+    monkeypatch.setattr(rota_module, "LONGEST_TURN_S", 0.01)
+    rota, threads = Rota(), []
+    rota.add(lambda: None, 3600)
+    rota.add(lambda: (threads.append(threading.current_thread()), released.wait()))
+    wait_until(lambda: threads)
+    rota.add(lambda: threads.append(threading.current_thread()))
+    wait_until(lambda: len(threads) == 2)
+    released.set()
+    wait_until(lambda: sum(thread.is_alive() for thread in threads) == 1)
+    assert [thread.is_alive() for thread in threads] == [True, False]
