@@ -49,11 +49,11 @@ def study(
     choice = options.profile_choice(profile, settings, plugin)
     channel_options = options.channel_options(channel, unit, rate, scale, offset)
 
+    from monitor.core.processes import core_count
     from monitor.offline.study.gathering import analyse, plan
     from monitor.offline.study.measures import check_measures
     from monitor.offline.study.report import not_analysed
     from monitor.offline.study.summary import write_study
-    from monitor.offline.workers import core_count
 
     choices = Choices(trend or (), ph_limit, jobs or core_count())
     check_measures(choices.trends, choice.catalogue.declared)

@@ -11,9 +11,10 @@ from acquisition.formats import open_recording
 from monitor.analyses.catalogue import ProfileChoice
 from monitor.analyses.plugins import load_catalogue
 from monitor.core.garbage import collecting_seldom, keep_freed_memory
+from monitor.core.processes import core_count
 from monitor.offline.analysis import failure_warnings, usual_chunk_s
 from monitor.offline.resuming import write_tables
-from monitor.offline.workers import Lost, core_count, in_workers
+from monitor.offline.workers import Lost, in_workers
 from monitor.storage.cache import Cache
 from monitor.storage.fingerprint import fingerprint, table_digests
 from monitor.storage.manifest import Receipt, read_manifest, write_manifest

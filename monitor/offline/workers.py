@@ -1,17 +1,14 @@
 """Tasks in processes of their own. Unlike in the standard library's pools, one that dies takes no other with it."""
 
-import ctypes
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
+
+from monitor.core.processes import Child
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -19,7 +16,6 @@ OnShare = Callable[[float], None]
 
 _TIDYING_S = 3.0
 _REPORTED_SHARE = 0.002
-_BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 
 
 @dataclass(frozen=True)
@@ -27,19 +23,6 @@ class Lost:
     """Stands for the result of a task that raised, or whose process died."""
 
     cause: str
-
-
-def core_count() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def yield_processor() -> None:
-    """Lower this process's priority for good: against a busy one it gets a tenth of a core at most."""
-    if sys.platform == "win32":
-        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL_PRIORITY_CLASS)  # -1: its own
-    else:
-        os.nice(10)
 
 
 def in_workers(
@@ -74,7 +57,7 @@ def in_workers(
         for worker in workers:
             worker.pipe.close()
         for worker in workers:
-            worker.end()
+            worker.end(0 if worker.task is None else _TIDYING_S)
 
 
 @dataclass(frozen=True)
@@ -82,27 +65,15 @@ class _Share:
     done: float
 
 
-class _Worker:
+class _Worker(Child):
     def __init__(self, work: Callable[..., object]) -> None:
-        context = multiprocessing.get_context("spawn")  # the only kind that Windows has
+        super().__init__(partial(_serve, work))
         self.task: int | None = None
-        self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(work, far_end), daemon=True)
-        with far_end, _deaf_to_ctrl_c():
-            self._process.start()
 
     def give(self, index: int, task: object) -> None:
         self.task = index
         with suppress(OSError):  # that it has died shows when it is listened to
             self.pipe.send(task)
-
-    def end(self) -> int | None:
-        """With its pipe closed it stops by itself, and tidies up. Returns its exit code."""
-        self.pipe.close()
-        self._process.join(_TIDYING_S if self.task is not None else 0)
-        self._process.kill()
-        self._process.join()
-        return self._process.exitcode
 
 
 def _news(workers: list[_Worker]) -> Iterator[tuple[int, Any]]:
@@ -115,30 +86,15 @@ def _news(workers: list[_Worker]) -> Iterator[tuple[int, Any]]:
                 message = worker.pipe.recv()
             except (EOFError, OSError):
                 workers.remove(worker)
-                message = Lost(f"its process stopped with code {worker.end()}")
+                message = Lost(f"its process stopped with code {worker.end(_TIDYING_S)}")
             if not isinstance(message, _Share):
                 worker.task = None
             yield index, message
 
 
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A process started meanwhile inherits this, so that it prints no traceback even while it loads."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-
-
 def _serve(work: Callable[[Any, OnShare], object], pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
-    with suppress(EOFError, OSError):
-        while True:
-            pipe.send(_attempt(work, pipe.recv(), pipe))
+    while True:
+        pipe.send(_attempt(work, pipe.recv(), pipe))
 
 
 def _attempt(work: Callable[[Any, OnShare], object], task: object, pipe: Any) -> object:

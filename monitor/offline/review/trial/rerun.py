@@ -13,9 +13,10 @@ from monitor.core.alarms.alarm import ANALYSIS_FAILED, Alarm
 from monitor.core.analysis import Analysis
 from monitor.core.instructions import LIMITS, RESTART
 from monitor.core.pipeline import BedsidePipeline
+from monitor.core.processes import yield_processor
 from monitor.core.results import Json
 from monitor.core.settings import flattened
-from monitor.offline.workers import OnShare, yield_processor
+from monitor.offline.workers import OnShare
 from monitor.storage.script import Script
 from perimon_errors import InputError
 
