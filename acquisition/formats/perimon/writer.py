@@ -1,6 +1,7 @@
 """Writes frames to a recording's pieces as they come."""
 
 import os
+import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -16,6 +17,7 @@ from acquisition.frames import Frame
 
 PIECE_S = 3600.0
 SYNC_EVERY_BLOCKS = 2
+_REST_AFTER_SYNC_S = 0.015  # so a large ward's recordings take turns, and leave the processor to its beds
 
 # Waiting for the disk is left to a thread of its own, so that a slow disk holds up no alarm.
 _syncer = ThreadPoolExecutor(1, "sync")
@@ -111,9 +113,14 @@ class _OpenPiece:
 
     def _sync(self) -> None:
         if self._syncing is None or self._syncing.done():
-            finished, self._syncing = self._syncing, _syncer.submit(_sync_and_close, os.dup(self._file.fileno()))
+            finished, self._syncing = self._syncing, _syncer.submit(_sync_and_rest, os.dup(self._file.fileno()))
             if finished:
                 finished.result()  # a failing disk may say so only here
+
+
+def _sync_and_rest(descriptor: int) -> None:
+    _sync_and_close(descriptor)
+    time.sleep(_REST_AFTER_SYNC_S)
 
 
 def _sync_and_close(descriptor: int) -> None:
