@@ -5,7 +5,6 @@ is not. The pacer fixes the offset from stamps to bed time, and the other stream
 """
 
 import math
-from itertools import chain
 
 import numpy as np
 
@@ -59,7 +58,7 @@ class Aligner:
         """Take a chunk, one sample a row. Push empty chunks too: they let samples that were held back go on."""
         track = self._tracks[key]
         if len(stamps_s):
-            if not any(_is_live(other, now_s) for other in self._tracks.values()):
+            if not (_is_live(track, now_s) or any(_is_live(other, now_s) for other in self._tracks.values())):
                 self._woke_s = now_s
             track.heard_s = now_s
         for run in track.reader.push(samples, stamps_s, now_s):
@@ -69,23 +68,25 @@ class Aligner:
         """The next stretch that all live streams have delivered. Unless `complete`, more streams are expected."""
         waking = now_s - self._woke_s < _WAIT_S  # streams that start together never arrive quite together
         tracks = self._tracks.values()
-        spans_s = sorted(span for track in tracks for span in track.spans_s())
+        spans_s: list[tuple[float, float]] = []
+        for track in tracks:
+            spans_s += track.spans_s()
         if not spans_s or (waking and not complete):
             return None
+        spans_s.sort()
         start_s = end_s = max(spans_s[0][0], self._read_to_s)
         for first_s, last_s in spans_s:
             if first_s <= end_s:
                 end_s = max(end_s, last_s)
-        newest_s = max(track.end_s for track in tracks)
-        for track in tracks:
-            if _is_live(track, now_s) and not track.newly_connected:
-                end_s = min(end_s, max(track.end_s, newest_s - _LONGEST_LAG_S * max(track.speed, 1.0)))
-            elif waking or _is_live(track, now_s):
-                end_s = min(end_s, track.end_s)
+        if len(tracks) > 1:
+            end_s = min(end_s, self._all_delivered_to_s(now_s, waking=waking))
         if end_s <= start_s:
             return None
         self._read_to_s = end_s
-        return Frame(start_s, end_s, tuple(chain(*[track.read(start_s, end_s) for track in tracks])))
+        channels: list[Samples] = []
+        for track in tracks:
+            channels += track.read(start_s, end_s)
+        return Frame(start_s, end_s, tuple(channels))
 
     def time_of(self, query: int, stamp_s: float, arrival_s: float) -> float:
         """The bed's time of a marker: by its stamp if that can be right, else by its arrival."""
@@ -117,6 +118,15 @@ class Aligner:
         if now_s - self._out_of_step_s.get(key, -math.inf) < _NOTE_KEPT_S:
             timing_warnings.append("fell out of step with the bed's other streams and lost samples. Check its sender.")
         return timing_warnings
+
+    def _all_delivered_to_s(self, now_s: float, *, waking: bool) -> float:
+        end_s, newest_s = math.inf, max(track.end_s for track in self._tracks.values())
+        for track in self._tracks.values():
+            if _is_live(track, now_s) and not track.newly_connected:
+                end_s = min(end_s, max(track.end_s, newest_s - _LONGEST_LAG_S * max(track.speed, 1.0)))
+            elif waking or _is_live(track, now_s):
+                end_s = min(end_s, track.end_s)
+        return end_s
 
     def _write(self, key: Key, run: Run, now_s: float) -> None:
         track, samples = self._tracks[key], run.samples
@@ -151,8 +161,9 @@ class Aligner:
         return run.samples if behind > 0 else np.full_like(run.samples[-behind:], np.nan, dtype=np.float64)
 
     def _pacer(self, now_s: float) -> Key | None:
-        live = [key for key, track in self._tracks.items() if _is_live(track, now_s)]
-        return self.leader if self.leader in live else next(iter(live), None)
+        if self.leader in self._tracks and _is_live(self._tracks[self.leader], now_s):
+            return self.leader
+        return next((key for key, track in self._tracks.items() if _is_live(track, now_s)), None)
 
     def _first_offset_s(self, track: Track, run: Run) -> float:
         arrival_s = track.heard_s - run.age_s

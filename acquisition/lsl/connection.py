@@ -55,6 +55,9 @@ class Connection:
         self._marker_inlets: list[tuple[Any, list[str]]] = []  # with the channels' labels
         for stream in streams:
             self._add_inlet(stream, found[stream], options)
+        self.receptions = [reception for *_, reception in self._signal_inlets]
+        # They change when a stream proves to have another rate than it states, or to be no signal.
+        self.signals: list[Description] = [each.signal for each in self.receptions if each.signal]
         self._correction_s = 0.0
         self._correct_clock(_ANSWER_S)
         for inlet in self._inlets:
@@ -62,15 +65,6 @@ class Connection:
             inlet.open_stream(_ANSWER_S)
         self.heard_s: float = self._pylsl.local_clock()
         self.was_unreachable = False
-
-    @property
-    def signals(self) -> list[Description]:
-        """They change when a stream proves to have another rate than it states, or to be no signal."""
-        return [reception.signal for *_, reception in self._signal_inlets if reception.signal]
-
-    @property
-    def receptions(self) -> list[Reception]:
-        return [reception for *_, reception in self._signal_inlets]
 
     def is_silent(self, now_s: float) -> bool:
         """Markers may be hours apart, so only a signal stream can time out."""
@@ -82,7 +76,7 @@ class Connection:
         """All that each of the `signals` has delivered, with stamps on this computer's clock."""
         if now_s - self._corrected_at_s > _CORRECT_EVERY_S:
             self._correct_clock(0.0)
-        chunks = []
+        chunks, signals = [], []
         for inlet, count, reception in self._signal_inlets:
             pieces = [inlet.pull_chunk(0.0, count)]
             while len(pieces[-1][1]) == count:
@@ -93,6 +87,8 @@ class Connection:
             samples, stamps_s = reception.take(samples, stamps_s, now_s)
             if reception.signal:
                 chunks.append((samples, stamps_s + self._correction_s))
+                signals.append(reception.signal)
+        self.signals = signals
         return chunks
 
     def pull_markers(self, now_s: float) -> list[Marker]:

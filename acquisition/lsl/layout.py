@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from acquisition.channels import Channel, ChannelOptions, Role
 from acquisition.lsl.description import Description
@@ -21,6 +22,10 @@ class Layout:
     warnings: tuple[str, ...] = ()
     leader: int = 0  # the stream with the first ECG, or else the first
     stated: tuple[Channel, ...] = ()  # the same channels as their senders describe them
+
+    @cached_property
+    def is_rescaled(self) -> bool:
+        return any(scale != 1 for scale in self.scales) or any(self.offsets)
 
 
 def lay_out(

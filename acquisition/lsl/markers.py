@@ -59,6 +59,9 @@ class MarkerQueue:
         that is still open, since what has been analysed must stay what a later analysis of the recording gives.
         """
         from_s, self._released_to_s = self._released_to_s, until_s
+        if not self._waiting:
+            self._earn(until_s - from_s)
+            return []
         timed = [(max(time_of(link, marker), from_s), link, marker) for link, marker in self._waiting]
         self._waiting = [(link, marker) for time_s, link, marker in timed if time_s >= until_s]
         marks = []

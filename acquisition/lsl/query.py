@@ -3,7 +3,7 @@
 import re
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from perimon_errors import InputError
 
@@ -58,10 +58,10 @@ class StreamQuery:
         return " and ".join(f'{key} "{value}"' for key, value in self._given().items())
 
     def matches(self, stream: Stream) -> bool:
-        return all(getattr(stream, key) == value for key, value in self._given().items())
+        return self._given().items() <= vars(stream).items()
 
     def _given(self) -> dict[str, str]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        return {key: value for key, value in vars(self).items() if value is not None}
 
 
 def select(query: StreamQuery, streams: Sequence[Stream]) -> list[Stream]:

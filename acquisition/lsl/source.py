@@ -4,6 +4,8 @@ import threading
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
+
 from acquisition.channels import Channel, ChannelOptions
 from acquisition.frames import Frame, Samples
 from acquisition.lsl.alignment import Aligner, Key
@@ -20,6 +22,7 @@ from acquisition.settling import rescale
 from perimon_errors import InputError
 
 _ONLY_MARKERS = "The bed's LSL streams carry only markers. Add a stream with signals."
+_FLOAT32 = np.dtype(np.float32)
 
 
 class LslSource:
@@ -53,6 +56,7 @@ class LslSource:
         self._amplitudes = AmplitudeCheck(())
         self._rivals = RivalCheck((), ())
         self._channels: Sequence[Channel] = ()
+        self._gives_float32 = True
         self._lock = threading.Lock()  # never held during a call that waits for the network
         self._links = [Link(query, self, options) for query in dict.fromkeys(queries)]
         for link in self._links:
@@ -66,6 +70,11 @@ class LslSource:
     def origin(self) -> datetime | None:
         """The wall time of time zero, once known."""
         return self._origin
+
+    @property
+    def gives_float32(self) -> bool:
+        """Whether all values so far were sent as float32, and passed on as they were."""
+        return self._gives_float32
 
     @property
     def layout(self) -> Layout:
@@ -108,7 +117,9 @@ class LslSource:
             if frame is None or not layout.channels:
                 return None
             self._marks = self._markers.release(frame.end_s, self._time_of)
-        rescale(frame, layout.scales, layout.offsets)
+        if layout.is_rescaled:
+            rescale(frame, layout.scales, layout.offsets)
+            self._gives_float32 = False
         if self._rivals.given != layout.channels:
             self._rivals = RivalCheck(layout.channels, self._options.roles)
         self._rivals.note(frame)
@@ -164,6 +175,8 @@ class LslSource:
     def received(self, link: Link, outlet: int, samples: Samples, stamps_s: Samples, now_s: float) -> None:
         """For the links: the result of a pull, which may be empty."""
         with self._lock:
+            if samples.dtype != _FLOAT32:
+                self._gives_float32 = False
             self._aligner.push((self._links.index(link), outlet), samples, stamps_s, now_s)
             if self._origin is None and self._aligner.zero_s is not None:
                 self._origin = datetime.now(UTC) - timedelta(seconds=self._clock() - self._aligner.zero_s)

@@ -19,6 +19,7 @@ _CATCH_UP_S = 0.5  # how long late samples are held
 _STEP_BACK_S = 1.0  # a smaller step back only corrects the clock
 _FOLLOW_S = 2.0  # time constant with which a sender slower than its nominal rate is followed
 _MEASURABLE_DRIFT_S = 0.25
+_USUAL_COUNT = 1024  # samples in a pull, at most
 
 
 class Run(NamedTuple):
@@ -36,6 +37,7 @@ class Dejitterer:
 
     def __init__(self, rate_hz: float, *, exact: bool = False) -> None:
         self._rate_hz = rate_hz
+        self._usual_steps_s = np.arange(_USUAL_COUNT) / rate_hz
         self._jitter_s = 0.0 if exact else _FIRST_JITTER_S
         self._due_s: float | None = None  # None after a break
         self._held: tuple[Samples, Samples] | None = None
@@ -63,7 +65,7 @@ class Dejitterer:
             due_s = self._due_s
             if due_s is None:
                 due_s = float(stamps_s[0]) if math.isfinite(stamps_s[0]) else now_s
-            late_s = stamps_s - (due_s + np.arange(len(stamps_s)) / self._rate_hz)
+            late_s = stamps_s - (due_s + self._steps_s(len(stamps_s)))
             count, steps_back, extremes_s = self._count_on_time(late_s)
             if count:
                 runs.append(self._release(samples[:count], due_s, extremes_s, len(late_s) / self._rate_hz))
@@ -74,6 +76,9 @@ class Dejitterer:
                 break
         self._held = (samples, stamps_s) if len(stamps_s) else None
         return runs
+
+    def _steps_s(self, count: int) -> Samples:
+        return self._usual_steps_s[:count] if count <= _USUAL_COUNT else np.arange(count) / self._rate_hz
 
     def _count_on_time(self, late_s: Samples) -> tuple[int, bool, tuple[float, float]]:
         """How many samples continue the last run, whether a step back lies ahead, and their extremes of lateness."""

@@ -70,12 +70,12 @@ class Track:
         self._misalignment -= slips
         return run.samples[np.linspace(0, count - 1, count + slips).round().astype(np.intp)]
 
-    def read(self, start_s: float, end_s: float) -> Samples:
-        """One row a channel, NaN where nothing arrived."""
+    def read(self, start_s: float, end_s: float) -> list[Samples]:
+        """An array for each channel, NaN where nothing arrived."""
         end = sample_index(end_s, self.rate_hz)
         samples = self._ring.read(sample_index(start_s, self.rate_hz), end).T.copy()
         self.forget_before(end)
-        return samples
+        return [samples[channel] for channel in range(self.channel_count)]  # a loop over an array ends in a slow error
 
     def forget_before(self, index: int) -> int:
         """Gives the number of samples forgotten."""

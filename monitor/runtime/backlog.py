@@ -1,5 +1,6 @@
 """Samples of a live bed that have been recorded, and wait to be analysed."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from itertools import accumulate
@@ -21,22 +22,15 @@ class Arrival(NamedTuple):
     channels: Sequence[Channel]
     marks: Sequence[Annotation]
 
-    @property
-    def size(self) -> int:
-        return sum(map(len, self.frame.samples))
-
-    @property
-    def is_due(self) -> bool:
-        """Whether it holds a mark, or a moment at which alarms are checked. Other samples can wait for the next."""
-        return bool(self.marks or reading_times_s(self.frame.start_s, self.frame.end_s))
-
 
 class Backlog:
     """When it is full the oldest samples go unanalysed, but their marks are kept."""
 
     def __init__(self) -> None:
         self._arrivals: deque[Arrival] = deque()
+        self._sizes: deque[int] = deque()
         self._size = 0
+        self._due_to_s = -math.inf  # the end of the last arrival that cannot wait
 
     def __bool__(self) -> bool:
         return bool(self._arrivals)
@@ -47,18 +41,25 @@ class Backlog:
 
     @property
     def is_due(self) -> bool:
-        return any(arrival.is_due for arrival in self._arrivals)
+        """Whether it holds a mark, or a moment at which alarms are checked. Other samples can wait for the next."""
+        return bool(self._arrivals) and self._arrivals[0].frame.start_s < self._due_to_s
 
     def is_longer_than(self, duration_s: float) -> bool:
         totals_s = accumulate(each.frame.end_s - each.frame.start_s for each in self._arrivals)
         return any(total_s > duration_s for total_s in totals_s)
 
     def add(self, arrival: Arrival) -> None:
+        frame = arrival.frame
         self._arrivals.append(arrival)
-        self._size += arrival.size
+        self._sizes.append(size := sum(map(len, frame.samples)))
+        self._size += size
+        if arrival.marks or reading_times_s(frame.start_s, frame.end_s):
+            self._due_to_s = frame.end_s
         while self._size > MOST_VALUES and len(self._arrivals) > 1:
             dropped, oldest = self._pop(), self._arrivals[0]
             self._arrivals[0] = oldest._replace(marks=[*dropped.marks, *oldest.marks])
+            if dropped.marks:
+                self._due_to_s = max(self._due_to_s, oldest.frame.end_s)
 
     def take(self) -> Arrival:
         """The oldest, joined with those that follow without a break, since long frames cost far less."""
@@ -78,6 +79,5 @@ class Backlog:
         return Arrival(frame, first.channels, [mark for each in taken for mark in each.marks])
 
     def _pop(self) -> Arrival:
-        arrival = self._arrivals.popleft()
-        self._size -= arrival.size
-        return arrival
+        self._size -= self._sizes.popleft()
+        return self._arrivals.popleft()

@@ -48,6 +48,10 @@ class LiveSource(Source, Protocol):
     def is_complete(self) -> bool:
         """Whether every stream has been found, now or earlier."""
 
+    @property
+    def gives_float32(self) -> bool:
+        """Whether its values need no rounding to be recorded."""
+
     def take_marks(self) -> Sequence[Annotation]:
         """Those that lie in the frame last read, or in a gap before it."""
 
@@ -100,7 +104,8 @@ class LiveBed(ReceivingBed):
         with self.lock:
             try:
                 if not (self.is_stopped or self._source_error) and (frame := self._source.read()) is not None:
-                    self._receive(as_stored(frame))  # so that the recording, analysed later, gives the same results
+                    # Rounded, so that the recording, analysed later, gives the same results.
+                    self._receive(frame if self._source.gives_float32 else as_stored(frame))
                     return frame
             except Exception as error:
                 self._source_error = error

@@ -38,6 +38,7 @@ class Recorder:
         self._waiting_since: deque[float] = deque()  # for each frame that is handed over, and not yet written
         self._values_given = self._values_done = 0  # each is changed by one thread only
         self._done_to_s = 0.0
+        self._channels: Sequence[Channel] = ()
         self._failure, self._retry_at = "", 0.0
 
     @property
@@ -65,11 +66,13 @@ class Recorder:
 
     def write(self, frame: Frame, channels: Sequence[Channel], clock_origin: datetime | None) -> None:
         if self._enabled and self._values_given - self._values_done < MOST_WAITING_VALUES:
-            self._storage.demands[self._folder] = SAMPLE.itemsize * sum(channel.rate_hz for channel in channels)
-            self._values_given += sum(map(len, frame.samples))
+            if channels is not self._channels:
+                self._channels = channels
+                self._storage.demands[self._folder] = SAMPLE.itemsize * sum(channel.rate_hz for channel in channels)
+            self._values_given += (size := sum(map(len, frame.samples)))
             self._waiting_since.append(self._clock())
             is_urgent = frame.end_s - self._done_to_s > _URGENT_FROM_S
-            self._storage.submit(partial(self._write, frame, channels, clock_origin), is_urgent=is_urgent)
+            self._storage.submit(partial(self._write, frame, size, channels, clock_origin), is_urgent=is_urgent)
 
     def note(self, instructions: Sequence[Instruction]) -> None:
         """They are never dropped, since all later samples are to be read in their light."""
@@ -87,7 +90,7 @@ class Recorder:
         self._storage.submit(self._close)
         self.wait(CLOSING_PATIENCE_S)
 
-    def _write(self, frame: Frame, channels: Sequence[Channel], clock_origin: datetime | None) -> None:
+    def _write(self, frame: Frame, size: int, channels: Sequence[Channel], clock_origin: datetime | None) -> None:
         try:
             if self._storage.full:
                 self._failure = self._storage.full
@@ -99,7 +102,7 @@ class Recorder:
         except Exception as error:
             self._fail(error)
         finally:
-            self._values_done += sum(map(len, frame.samples))
+            self._values_done += size
             self._done_to_s = frame.end_s
             self._waiting_since.popleft()
 

@@ -24,6 +24,7 @@ class FedSource:
     warnings = ()
     origin = None
     is_complete = True
+    gives_float32 = False
 
     def __init__(self, channels):
         self.channels, self.frames, self.marks = channels, [], []

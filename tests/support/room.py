@@ -52,7 +52,7 @@ class Senders:
 class _Source:
     """As over LSL, a sender that has died leaves NaN, and one that was never found leaves no channels."""
 
-    warnings, origin, channels = (), None, ()
+    warnings, origin, channels, gives_float32 = (), None, (), False
 
     def __init__(self, senders, options, not_before_s):
         self._senders, self._options, self._found = senders, options, {}

@@ -150,6 +150,19 @@ def test_a_gap_in_a_recording_that_is_sent_keeps_its_length_and_its_marks_their_
     assert [frame.samples[0][0] for frame in frames] == [frame.start_s for frame in frames]
 
 
+@pytest.mark.parametrize(
+    ("channel_format", "unit", "gives_float32"),
+    [("float32", "mV", True), ("double64", "mV", False), ("float32", "uV", False)],
+)
+def test_it_says_whether_its_values_need_rounding_to_be_recorded(channel_format, unit, gives_float32):
+    outlet = open_outlet(name := unique_name(), unit=unit, channel_format=channel_format)
+    with source_for(name) as source:
+        wait_until(outlet.have_consumers)
+        outlet.push_chunk(np.full((250, 1), 0.1))
+        values = joined(read_until(source, bool), 0)
+    assert source.gives_float32 == (values == values.astype(np.float32)).all() == gives_float32
+
+
 def test_importing_the_package_does_not_load_liblsl():
     subprocess.run([sys.executable, "-c", "import sys, acquisition.lsl; assert 'pylsl' not in sys.modules"], check=True)
 
