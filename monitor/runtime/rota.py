@@ -11,6 +11,7 @@ from typing import NamedTuple
 logger = logging.getLogger(__name__)
 
 LONGEST_TURN_S = 0.1
+_TICK_S = 0.01  # jobs that can wait fall due together, since one straight after another finds its code in the cache
 
 
 class _Job(NamedTuple):
@@ -37,8 +38,11 @@ class Rota:
 
     def add(self, work: Callable[[], None], after_s: float = 0.0, patience_s: float = 0.0) -> None:
         """Of the jobs that are due, the one whose patience ends first is done first."""
+        at = time.monotonic() + after_s
+        if after_s:
+            at += -at % _TICK_S
         with self._changed:
-            heapq.heappush(self._timed, _Job(time.monotonic() + after_s, next(self._numbers), patience_s, work))
+            heapq.heappush(self._timed, _Job(at, next(self._numbers), patience_s, work))
             self._changed.notify_all()
             if self._worker is None:
                 self._start_worker()

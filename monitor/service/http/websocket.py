@@ -78,5 +78,5 @@ async def _tell(socket: WebSocket, hub: Hub, mailbox: Mailbox, ward_name: str) -
             texts, heartbeat_at = [], time.monotonic() + HEARTBEAT_S
         for packet in packets:
             await socket.send_bytes(packet)
-        await asyncio.sleep(SEND_EVERY_S)
+        await asyncio.sleep(-time.monotonic() % SEND_EVERY_S)  # all clients at once, so that they share the work
     return status.WS_1013_TRY_AGAIN_LATER, "Too far behind; connect again for the present state"
