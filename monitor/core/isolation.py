@@ -72,6 +72,11 @@ class IsolatedAnalysis:
     def is_alarming(self) -> bool:
         return self.is_down or self._alarm.active
 
+    @property
+    def may_alarm_any_moment(self) -> bool:
+        """A stage of Perimon's own says so, if it ever does. A plug-in is not asked."""
+        return isinstance(self._stage, PluginStage) or getattr(self._stage, "is_alarm_near", False)
+
     def process(self, frame: Frame, findings: Findings) -> None:
         if self.is_down and frame.start_s < self._failed_s + RETRY_AFTER_S:
             self._missed += findings.instructions

@@ -169,6 +169,11 @@ class Pipeline:
 class BedsidePipeline(Pipeline):
     """For a live bed, which has to monitor what it can: an analysis that cannot use its settings only alarms."""
 
+    @property
+    def may_alarm_any_moment(self) -> bool:
+        """Otherwise alarms are only raised at the moments of `reading_times_s`, and frames can wait for those."""
+        return any(each.may_alarm_any_moment for each in self._analyses)
+
     def _refuse_bad_settings(self) -> None:
         pass
 

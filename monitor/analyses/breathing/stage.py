@@ -19,6 +19,7 @@ _FAULTS = {
     BreathState.LEARNING: ("Finding breaths", "No breathing has been found. Check the subject, then the sensor.", 25),
 }
 _CONSEQUENCES = ("asystole", "bradycardia", "desaturation")
+_NOTABLE_PAUSE_S = 2.0
 
 
 def breathing_stage(context: Context) -> "BreathingStage | None":
@@ -39,6 +40,13 @@ class BreathingStage:
         self._lost = context.condition("resp_lost", recovery_s=3)
         self._latest = BreathReading(0.0, 0.0, BreathState.LEARNING)
         self._longest_pause_s = 0.0
+
+    @property
+    def is_alarm_near(self) -> bool:
+        """Its readings do not fall on the quarter seconds."""
+        delayed = self._lost, *(alarm.condition for alarm in self._rate_alarms)
+        is_pausing = (self._latest.pause_s or 0.0) >= _NOTABLE_PAUSE_S and not self._apnoea.active
+        return is_pausing or not all(condition.is_at_rest or condition.active for condition in delayed)
 
     def process(self, frame: Frame, findings: Findings) -> None:
         if findings.after_gap:

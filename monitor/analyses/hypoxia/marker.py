@@ -14,6 +14,7 @@ from monitor.analyses.hypoxia.trends import MARKER_TRENDS, change_name, minute_n
 from monitor.core.results import Event, Json, TrendValue
 
 HYSTERESIS = 0.75  # a crossing lasts until the change is back within this share of the threshold
+NEAR_SHARE = 0.5  # of the threshold
 FORGOTTEN_AFTER_S = 300.0  # without a value. Waves fade in deep hypoxia, which must not look like recovery at once.
 NEWS_BPM = 4.0  # a change of the rate's minute that is reported at once
 WITHOUT_BASELINE = (*RISES, COMBINED)
@@ -43,6 +44,14 @@ class MarkerMonitor:
     def has_lasted(self) -> bool:
         """Whether the standing crossing has been measured for as long as its delay asks."""
         return max(self.time_s - self._crossing.start_s, 0.0) >= self.threshold.delay_s
+
+    @property
+    def is_near(self) -> bool:
+        """Whether it might cross its threshold with one of the next beats, or has done so."""
+        return self._is_near(self.value)
+
+    def _is_near(self, value: float) -> bool:
+        return bool(side_crossed((value - self.baseline) / NEAR_SHARE, self.threshold.up, self.threshold.down))
 
     def add(self, block: Block, baseline: Baseline) -> list[TrendValue]:
         """Take a block that has this marker."""
@@ -94,9 +103,15 @@ class RateMonitor(MarkerMonitor):
 
     def __init__(self, threshold: Threshold) -> None:
         super().__init__(RATE, threshold)
-        self._readings = RateMinute()
+        self._readings, self._latest_bpm = RateMinute(), math.nan
+
+    @property
+    def is_near(self) -> bool:
+        """A median can leap, but only towards the readings that come in."""
+        return super().is_near or self._is_near(self._latest_bpm)
 
     def read(self, reading: Reading) -> None:
+        self._latest_bpm = reading.rate_bpm
         self._readings.add(reading.time_s, reading.duration_s, reading.rate_bpm)
 
     def has_moved(self, time_s: float) -> bool:

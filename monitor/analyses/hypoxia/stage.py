@@ -30,6 +30,7 @@ class HypoxiaStage:
         self._condition = context.condition("hypoxia", recovery_s=self._settings.recovery_s, rediscovery_s=MINUTE_S)
         self._assessment = Assessment(names, self._settings, self._condition)
         self._markers = self._assessment.markers
+        self._alarming_markers = [marker for marker in self._markers.values() if marker.threshold.alarm]
         self._st, self._loss = StEvents(self._settings.st), SignalLoss(has_ecg=bool(wiring.ecg))
         self._hindrance = ""  # why the last block could not be learned from
         self._started = False
@@ -37,6 +38,10 @@ class HypoxiaStage:
         context.announce((change_name(name), "") for name in names if name not in RISES)
         context.announce((name, "") for name in self._markers if name == COMBINED)
         context.announce(self._loss.trends)
+
+    @property
+    def is_alarm_near(self) -> bool:
+        return not self._condition.active and any(marker.is_near for marker in self._alarming_markers)
 
     def process(self, frame: Frame, findings: Findings) -> None:
         baseline, is_first = self._baselines.baseline, not self._started
