@@ -5,6 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.support.server import messages, serving
+from tests.support.waiting import wait_until
 
 DASHBOARD = Path(__file__).parents[2] / "web"
 
@@ -16,7 +17,7 @@ def check(perimon):
     ):
         for path in filter(Path.is_file, DASHBOARD.rglob("*")):
             assert server.http.get(path.relative_to(DASHBOARD).as_posix()).content == path.read_bytes(), path
-        server.wait_for_status("running")
+        wait_until(lambda: server.bed()["status"] == "running", "the demo to compile and run", patience_s=600)
         with server.websocket() as socket:
             vitals = next(message for message in messages(socket) if message["type"] == "vitals")
         assert 120 < vitals["hr_bpm"] < 250
