@@ -7,6 +7,8 @@ import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import Any
 
 from acquisition.frames import Frame
 from acquisition.recording import Instruction
@@ -92,6 +94,10 @@ class Bed(ABC):
     def is_stopped(self) -> bool:
         return self._stopping.is_set()
 
+    @property
+    def awaited(self) -> Future[Any] | None:
+        return None
+
     def start(self) -> None:
         self.publish()
         self._set_going()
@@ -106,10 +112,15 @@ class Bed(ABC):
         self._writer.wake()
 
     def step(self) -> float:
-        """Take in what is due and tell the screens. Returns how long to rest."""
+        """Take in what is due and tell the screens. Returns how long to rest.
+
+        If it leaves something `awaited`, it has only begun, and the call after that has come ends it.
+        """
         with self.lock:
             try:
                 rest_s = 0.0 if self._advance() else STEP_S
+                if self.awaited:
+                    return rest_s
                 if self._failure and self.state.pipeline and self.clock() - self._failed_at > SOUND_AFTER_S:
                     self._failure = ""
             except Exception as error:  # whatever it was, this bed must say so and the others must go on
@@ -242,7 +253,9 @@ class Bed(ABC):
 
     def _process(self, frame: Frame, instructions: Sequence[Instruction]) -> Results:
         assert self.state.pipeline
-        results = self.state.pipeline.process(frame, instructions)
+        return self._show(frame, instructions, self.state.pipeline.process(frame, instructions))
+
+    def _show(self, frame: Frame, instructions: Sequence[Instruction], results: Results) -> Results:
         self.state.position_s = frame.end_s
         self._draw(frame, instructions, results.beats)
         self._take(results)

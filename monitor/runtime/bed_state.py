@@ -7,6 +7,7 @@ from acquisition.channels import Channel
 from monitor.core.alarms.annunciator import Annunciator
 from monitor.core.pipeline import Pipeline
 from monitor.core.results import Json, Results, TrendValue, Vitals
+from monitor.runtime.analyst.remote import RemotePipeline
 
 
 @dataclass
@@ -15,7 +16,7 @@ class BedState:
 
     position_s: float = 0.0
     channels: Sequence[Channel] = ()
-    pipeline: Pipeline | None = None
+    pipeline: Pipeline | RemotePipeline | None = None
     annunciator: Annunciator = field(default_factory=Annunciator)
     vitals: Vitals | None = None
     latest_trends: dict[tuple[str, str], TrendValue] = field(default_factory=dict)

@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import wait
 from datetime import UTC, datetime
 from operator import attrgetter
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from acquisition.channels import Channel, ChannelOptions, Role
 from acquisition.formats.perimon.writer import as_stored
@@ -20,6 +21,8 @@ from monitor.core.instructions import CORRECTION, LIMITS, MARK, SIGNALS, restart
 from monitor.core.intake import NO_DATA_AFTER_S
 from monitor.core.pipeline import BedsidePipeline
 from monitor.core.results import Results
+from monitor.runtime.analyst.analysts import Analyst
+from monitor.runtime.analyst.remote import Answer, RemotePipeline
 from monitor.runtime.backlog import Arrival, Backlog
 from monitor.runtime.bed import BedSetup
 from monitor.runtime.log_writer import LogWriter
@@ -28,7 +31,7 @@ from monitor.runtime.messages import BedStatus, SignalInfo
 from monitor.runtime.outbox import Screens
 from monitor.runtime.stay_signals import StaySignals
 from monitor.runtime.stepper import ReceivingBed
-from monitor.runtime.warm_up import PREPARING, warm_up
+from monitor.runtime.warm_up import PREPARING
 from monitor.runtime.waveforms import Waveforms
 from monitor.storage.recorder import Recorder
 
@@ -56,6 +59,13 @@ class LiveSource(Source, Protocol):
         """Those that lie in the frame last read, or in a gap before it."""
 
 
+class _Submitted(NamedTuple):
+    pipeline: RemotePipeline
+    frame: Frame
+    instructions: Sequence[Instruction]
+    answer: Answer
+
+
 class LiveBed(ReceivingBed):
     """Samples are recorded and drawn as they come, and analysed in a later step, when alarms are next checked.
 
@@ -72,6 +82,7 @@ class LiveBed(ReceivingBed):
         writer: LogWriter,
         screens: Screens,
         clock: Callable[[], float] = time.monotonic,
+        analyst: Analyst | None = None,
     ) -> None:
         super().__init__(setup, logbook, writer, screens, clock)
         self._source, self._options, self._recorder = source, options, recorder
@@ -81,6 +92,8 @@ class LiveBed(ReceivingBed):
         self._zero_at = clock() - max(since_s, self.position_s)
         self._backlog, self._is_catching_up, self._analyse_by = Backlog(), False, -math.inf
         self._source_error: Exception | None = None
+        self._analyst = analyst or Analyst()
+        self._submitted: _Submitted | None = None
         self.signals = StaySignals(self.state.kept.get(SIGNALS, {}), heart_roles(setup.profile))
         self._signals_due_at = clock() + CONNECTING_S  # the streams come one by one
         self._signal_infos = self.signals.described()
@@ -92,8 +105,20 @@ class LiveBed(ReceivingBed):
         return max(self.clock() - self._zero_at, self.position_s) if self._is_behind else self.position_s
 
     @property
+    def awaited(self) -> Answer | None:
+        return self._submitted.answer if self._submitted else None
+
+    @property
+    def is_analysed_elsewhere(self) -> bool:
+        return isinstance(self.state.pipeline, RemotePipeline)
+
+    @property
     def is_step_due(self) -> bool:
-        return self._backlog.is_due or self.clock() - self.stepped_at > LONGEST_REST_S
+        return self._is_analysis_due or self.clock() - self.stepped_at > LONGEST_REST_S
+
+    @property
+    def _is_analysis_due(self) -> bool:
+        return self._backlog.is_due or (bool(self._backlog) and self.may_alarm_any_moment)
 
     @property
     def _is_behind(self) -> bool:
@@ -117,6 +142,9 @@ class LiveBed(ReceivingBed):
         return None if instruction_name in (LIMITS, SIGNALS) else super().refusal(instruction_name)
 
     def follow(self, instruction: Instruction) -> None:
+        if self._submitted:  # the present moves on with it
+            self._fetch(self._submitted)
+            instruction = instruction._replace(time_s=self.position_s)
         if self.state.pipeline is None:
             self._take(Results(kept={instruction.name: instruction.values}))
         else:
@@ -161,6 +189,23 @@ class LiveBed(ReceivingBed):
             self._take(Results(kept={SIGNALS: kept}))
 
     def _advance(self) -> bool:
+        is_ready = self.is_analysed_elsewhere or self._analyst.is_ready()
+        if not self._submitted:
+            self._check_source()
+            if is_ready and self._backlog and (self._is_analysis_due or self.clock() >= self._analyse_by):
+                self._analyse(*self._backlog.take())
+            elif not is_ready and self.clock() > self._ready_by:
+                self.pace.note_stall(self.clock())
+        if self._submitted:
+            if not self._submitted.answer.done():
+                return False
+            self._fetch(self._submitted)
+        self._set_own_alarm("not_recording", self._recorder.failure)
+        self._set_own_alarm("disk_low", self._recorder.disk_warning, Priority.LOW)
+        self._is_catching_up = self._backlog.is_longer_than(STALE_AFTER_S if is_ready else 0)
+        return is_ready and self._backlog.is_due
+
+    def _check_source(self) -> None:
         if error := self._source_error:
             self._source_error = None
             raise error
@@ -169,15 +214,6 @@ class LiveBed(ReceivingBed):
         self._set_own_alarm("not_monitored", "")
         if self.clock() >= self._signals_due_at:
             self._check_changed_signals()
-        is_ready = not warm_up.is_under_way
-        if is_ready and self._backlog and (self._backlog.is_due or self.clock() >= self._analyse_by):
-            self._analyse(*self._backlog.take())
-        elif not is_ready and self.clock() > self._ready_by:
-            self.pace.note_stall(self.clock())
-        self._set_own_alarm("not_recording", self._recorder.failure)
-        self._set_own_alarm("disk_low", self._recorder.disk_warning, Priority.LOW)
-        self._is_catching_up = self._backlog.is_longer_than(STALE_AFTER_S if is_ready else 0)
-        return is_ready and self._backlog.is_due
 
     def _miss_samples(self) -> None:
         if "no_data" not in self._own_alarms:
@@ -213,13 +249,27 @@ class LiveBed(ReceivingBed):
             instructions = sorted([*restart, *instructions], key=attrgetter("time_s"))  # as a later analysis has them
         if instructions:
             self._recorder.note(instructions)
-        self._process(frame, instructions)
+        if isinstance(pipeline := self.state.pipeline, RemotePipeline):
+            self._submitted = _Submitted(pipeline, frame, instructions, pipeline.submit(frame, instructions))
+            if self._waveforms and self._waveforms.end_s < frame.end_s:  # so that later samples can be drawn at once
+                self._draw(frame, instructions)
+        else:
+            self._process(frame, instructions)
+
+    def _fetch(self, submitted: _Submitted) -> None:
+        self._submitted = None
+        self._show(submitted.frame, submitted.instructions, submitted.pipeline.fetch(submitted.answer))
+
+    def _show(self, frame: Frame, instructions: Sequence[Instruction], results: Results) -> Results:
+        assert isinstance(self.state.pipeline, (BedsidePipeline, RemotePipeline))
+        self.may_alarm_any_moment = self.state.pipeline.may_alarm_any_moment
+        return super()._show(frame, instructions, results)
 
     def _start_pipeline(self, channels: Sequence[Channel], now_s: float, after_s: float | None) -> list[Instruction]:
         """Returns what it has to be told in order to carry on from the one before."""
         state, self._is_restart_due = self.state, False
         self._keep_signals()
-        state.pipeline = BedsidePipeline(channels, self.setup.profile)
+        state.pipeline = self._analyst.start_pipeline(channels, self.setup.profile)
         if state.channels != channels:
             state.earlier_trends = tuple(dict.fromkeys((*state.earlier_trends, *state.latest_trends)))
             state.channels, state.latest_trends, state.panels = channels, {}, {}
@@ -231,11 +281,18 @@ class LiveBed(ReceivingBed):
         return [restart, *(Instruction(now_s, name, values) for name, values in state.kept.items())]
 
     def _close(self) -> None:
+        self._end_step()
         if self._backlog and self.state.pipeline:  # what is recorded is analysed
             self._analyse_by = -math.inf
             self.step()
+            self._end_step()
         self._source.close()
         self._recorder.close()
+
+    def _end_step(self) -> None:
+        if answer := self.awaited:
+            wait([answer])
+            self.step()
 
     def _warnings(self) -> Sequence[str]:
         return (*self._source.warnings, *self.signals.warnings)

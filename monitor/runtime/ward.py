@@ -13,8 +13,12 @@ from acquisition.lsl import LslSource
 from acquisition.recording import Recording
 from acquisition.replay import Replay
 from acquisition.simulator import Simulation
+from monitor.analyses.built_in import BUILT_IN
 from monitor.analyses.plugins import load_catalogue
+from monitor.core.catalogue import catalogue_of
 from monitor.core.instructions import SIGNALS
+from monitor.core.processes import core_count
+from monitor.runtime.analyst.analysts import Analyst, SecondProcess
 from monitor.runtime.bed import Bed, BedSetup
 from monitor.runtime.claim import claim_bed, is_claimed
 from monitor.runtime.idle import FailedBed, UnattendedBed, VacantBed
@@ -41,6 +45,7 @@ from perimon_errors import InputError
 ROUND_EVERY_S = 1.0
 # A restart leaves a gap, also where the wall clock has been set back or the sender runs ahead of it.
 SHORTEST_RESTART_S = 1.0
+MOST_BEDS_IN_ONE_PROCESS = 24  # a second costs 250 MB, and lets another core share the work
 
 
 class Ward:
@@ -55,6 +60,7 @@ class Ward:
         self._screens, self._clock = screens, clock
         self._stays = Stays(database, self.writer)
         self._outlets = Outlets()
+        self._second_process: SecondProcess | None = None
         self._watchdog = Watchdog(lambda: self.beds.values())
         self._rounds = Worker("ward's round", self.make_round, ROUND_EVERY_S)
         self._told_replacements: dict[str, int] = {}  # by bed
@@ -162,6 +168,8 @@ class Ward:
             self.writer.close()
             for claim in self._claims.values():
                 claim.close()
+        if self._second_process:
+            self._second_process.close()
         self._outlets.close()
         self.storage.close()
 
@@ -221,7 +229,10 @@ class Ward:
             logbook.amend(signals=signals_entry(folder.relative_to(self.database.path.parent)))
         not_before_s = logbook.run.reached_s + SHORTEST_RESTART_S if logbook.run.reached_s else 0.0
         source = LslSource(plan.queries, plan.options, origin=run.clock_origin, not_before_s=not_before_s)
-        bed = LiveBed(plan.setup, source, plan.options, recorder, logbook, self.writer, self._screens, self._clock)
+        analyst = self._analyst_for(plan.setup)
+        bed = LiveBed(
+            plan.setup, source, plan.options, recorder, logbook, self.writer, self._screens, self._clock, analyst
+        )
         if piece and SIGNALS not in run.kept:  # version 1 did not keep them
             bed.signals.expect(usable_labels(piece.channels))
         if self.plan.lsl_outlets:
@@ -230,6 +241,14 @@ class Ward:
         for notice in stay.notices:
             bed.notify(*notice)
         return bed
+
+    def _analyst_for(self, setup: BedSetup) -> Analyst:
+        """A plug-in stays in this process, where one that hangs stops only its own bed."""
+        is_large = max(len(self.plan.beds), len({*self.beds, setup.id})) > MOST_BEDS_IN_ONE_PROCESS
+        if not is_large or core_count() == 1 or catalogue_of(setup.profile) is not BUILT_IN:
+            return Analyst()
+        self._second_process = self._second_process or SecondProcess()
+        return self._second_process
 
     def _replayed_bed(self, plan: ReplayPlan) -> Bed:
         simulated = plan.setup.kind == "simulation"

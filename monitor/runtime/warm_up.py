@@ -77,6 +77,10 @@ class WarmUp(event.Listener):
                 atexit.register(self._abandon)
                 self._thread.start()
 
+    def wait(self) -> None:
+        if self.is_under_way:
+            self._thread.join()
+
     def on_start(self, _event: Any) -> None:
         """Numba calls this before each pass of its compiler."""
         if self._abandoned and threading.current_thread() is self._thread:

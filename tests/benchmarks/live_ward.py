@@ -101,18 +101,20 @@ def band_pass_s(samples):
 
 def watched(server, seconds, started_at):
     """The delays of waveforms and alarms in ms, infinite for what never came, and the server's cores and megabytes."""
-    beds, process = server.get("/api/beds"), psutil.Process(server.process.pid)
+    beds, main = server.get("/api/beds"), psutil.Process(server.process.pid)
+    processes = [main, *main.children(recursive=True)]
     ward_screen = {bed["id"]: [bed["traces"][0]["id"]] for bed in beds}
     bed_screens = [{bed["id"]: [trace["id"] for trace in bed["traces"]]} for bed in beds[:BED_SCREENS]]
     screens = [*[ward_screen] * WARD_SCREENS, *bed_screens]
     first_s = round(time.time() - min(started_at.values())) + SETTLE_S
-    process.cpu_percent()
+    for process in processes:
+        process.cpu_percent()
     url = f"ws{server.url.removeprefix('http')}ws"
     delays_s, alarm_delays_s = clients.watch_all(url, screens, (first_s, first_s + seconds), started_at)
-    cores = process.cpu_percent() / 100
+    cores = sum(process.cpu_percent() for process in processes) / 100
     missing = round(sum(map(len, screens)) * seconds * DISPLAY_RATE_HZ) - len(delays_s)
     delays_ms = 1000 * np.append(delays_s, np.full(missing, np.inf, np.float32))
-    return delays_ms, 1000 * alarm_delays_s, cores, process.memory_info().rss / 1e6
+    return delays_ms, 1000 * alarm_delays_s, cores, sum(process.memory_info().rss for process in processes) / 1e6
 
 
 def lost_of(folder, samples, bed, count):

@@ -1,6 +1,7 @@
 """Beds without their threads: a test takes each step, on a clock of its own."""
 
 import json
+from concurrent.futures import wait
 
 from acquisition import ChannelOptions
 from acquisition.replay import Replay
@@ -47,14 +48,27 @@ def step(bed):
     if isinstance(bed, LiveBed):
         bed.receive()
     bed.step()
+    if bed.awaited:
+        wait([bed.awaited])
+        bed.step()
 
 
 class Bench:
     def __init__(
-        self, database, recording, kind="replay", profile=None, recording_settings=None, plugins=(), cache=None
+        self,
+        database,
+        recording,
+        kind="replay",
+        profile=None,
+        recording_settings=None,
+        plugins=(),
+        cache=None,
+        analyst=None,
+        settings=None,
     ):
         self.clock, self.hub, self.recording, self.database = Clock(), Hub(), recording, database
-        script = Script(recording, ProfileChoice(profile, {}, tuple(plugins)))
+        self._analyst = analyst
+        script = Script(recording, ProfileChoice(profile, settings or {}, tuple(plugins)))
         self.setup = BedSetup("bed", "Bed", kind, "source", script.profile)
         run = Run(bed="bed", kind=kind, source="source", profile_name=script.profile.name)
         with database.writing() as connection:
@@ -83,7 +97,15 @@ class Bench:
     def _start_live(self, stay):
         self.source, recorder = FedSource(self.recording.channels), Recorder(self.storage, self.folder, self.clock)
         self.bed = LiveBed(
-            self.setup, self.source, ChannelOptions(), recorder, stay.logbook, self.writer, self.hub, self.clock
+            self.setup,
+            self.source,
+            ChannelOptions(),
+            recorder,
+            stay.logbook,
+            self.writer,
+            self.hub,
+            self.clock,
+            self._analyst,
         )
         self.bed.restore(stay.history)
 

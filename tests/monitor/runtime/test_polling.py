@@ -1,10 +1,19 @@
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from acquisition import Frame
-from monitor.runtime.polling import PLAIN_REST_S, Polling
+from acquisition.simulator import Occlusion, Simulation
+from algorithms.vitals.rate import reading_times_s
+from monitor import load_profile
+from monitor.core.pipeline import BedsidePipeline
+from monitor.runtime.polling import GRID_S, PLAIN_REST_S, Polling
+from monitor.runtime.rota import rota
+from tests.support.beds import Bench
+from tests.support.pipeline import analysed, lamb
+from tests.support.plugins import PPV
 
 SECONDS = 60
 
@@ -49,3 +58,42 @@ def test_no_sender_s_samples_wait_long_or_are_asked_for_often(sender, is_watched
     asked_per_s, waits_s = polled(**sender, is_watched=is_watched)
     assert asked_per_s < 16
     assert waits_s.max() < PLAIN_REST_S + 0.001
+
+
+def test_while_hypoxia_is_near_a_bed_does_not_wait_for_the_quarter_second(database):
+    bench = Bench(
+        database, lamb(Occlusion(100, 100), duration_s=150, roles=["ecg"]), "lsl", settings={"hypoxia.learning_s": 60}
+    )
+    bench.feed(0, 100)
+    assert not bench.bed.may_alarm_any_moment
+    for frame in bench.recording.frames(0.05, 100):
+        bench.source.frames.append(frame)
+        bench.play(0.05, 0.05)
+        if alarms := [alarm for alarm in bench.hub.standing_alarms().values() if alarm.name == "hypoxia"]:
+            break
+    assert frame.start_s <= alarms[0].raised_s < frame.end_s
+    assert not reading_times_s(frame.start_s, frame.end_s)
+    assert not bench.bed.may_alarm_any_moment
+
+
+@pytest.mark.parametrize(("plugins", "rest_s"), [((), 0.265), ([PPV], PLAIN_REST_S)])
+def test_a_plug_in_may_alarm_at_any_moment_so_its_bed_asks_at_the_plain_pace(database, plugins, rest_s):
+    bench, jobs = Bench(database, lamb(), "lsl", plugins=plugins), []
+    bench.feed(0, 3)
+    bench.source.frames.append(bench.recording.read(3, 3.01))
+    with patch.object(rota, "add", lambda work, after_s=0.0, patience_s=0.0: jobs.append((work, after_s))):
+        bench.bed.start()
+        jobs[-1][0]()
+    assert jobs[-1][1] == pytest.approx(rest_s)
+
+
+@pytest.mark.parametrize("scenario", ["preterm", "seizures"])
+def test_an_alarm_is_raised_at_a_quarter_second_or_is_foreseen(scenario):
+    subject = Simulation(scenario, duration_s=1200, rate_hz=125)
+    profile = load_profile(subject.scenario.profile)
+    raised_s = [alarm.changed_s for alarm in analysed(subject, subject.scenario.profile).alarms if not alarm.cleared_s]
+    pipeline, done_s = BedsidePipeline(subject.channels, profile), 0.0
+    assert raised_s
+    for time_s in sorted({time_s for time_s in raised_s if -time_s % GRID_S > 0.01}):
+        pipeline.process(subject.read(done_s, done_s := time_s - GRID_S))
+        assert pipeline.may_alarm_any_moment
