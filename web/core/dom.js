@@ -17,7 +17,11 @@ export function el(selector, ...children) {
 // The setters leave the page alone when nothing changes, so calling them on every message costs no layout.
 
 export function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
+  if (element.textContent === text) return;
+  // A new node would have every rule with `:has` or `:nth-child` tried again.
+  const node = element.firstChild;
+  if (text && node instanceof Text && !node.nextSibling) node.data = text;
+  else element.textContent = text;
 }
 
 /** A value of null removes the attribute. */
