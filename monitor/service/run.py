@@ -8,6 +8,7 @@ import sqlite3
 import ssl
 import sys
 import threading
+import warnings
 import webbrowser
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -48,6 +49,8 @@ def run_server(plan: ServerPlan, options: ServerOptions, *, as_station: bool = F
     with unblocked_stderr(), collecting_seldom():
         start_logging(as_json=options.log_json)
         allow_many_open_files()
+        # FastAPI hides this harmless one itself, but in a way that compiling in another thread can undo.
+        warnings.filterwarnings("ignore", "The '.*' attribute with value .* was provided to the `Field")
         _run(plan, options, as_station)
 
 
