@@ -70,6 +70,7 @@ class Bed(ABC):
         self.on_results: Callable[[Results], None] = lambda _results: None  # must not block
         self._describer = Describer(setup)
         self._stall: ActiveAlarm | None = None  # raised in this bed's name while its thread hung
+        self._is_on_screens = False  # until then, they could not place an alarm of it
         self._waveforms: Waveforms | None = None
         self._own_alarms = OwnAlarms()
         self._notices: deque[tuple[str, str]] = deque()
@@ -167,6 +168,7 @@ class Bed(ABC):
         now, alarms = self.clock(), self.state.annunciator.standing if self._in_sight else {}
         standing = {key: (active, self.presentation(active, now)) for key, active in alarms.items()}
         self.outbox.send(self._describe(now), standing, self._drawn)
+        self._is_on_screens = True
 
     def presentation(self, active: ActiveAlarm, now: float) -> AlarmPresentation:
         return self.silences.presentation(active, now)
@@ -175,7 +177,7 @@ class Bed(ABC):
         """For another thread. The bed logs the alarm, and in time clears it, if it ever goes on."""
         now = self.clock()
         is_known = self._stall or "falling_behind" in self._own_alarms
-        if now - self.stepped_at > ALARM_AFTER_S and not is_known and not self.is_stopped:
+        if now - self.stepped_at > ALARM_AFTER_S and self._is_on_screens and not is_known and not self.is_stopped:
             alarm = Alarm(name="falling_behind", priority=Priority.MEDIUM, raised_s=self.position_s, detail=BEHIND)
             self._stall = active = ActiveAlarm(alarm_id(self.run.id, alarm), alarm, wall_time())
             self.outbox.send_at_once(active, self.silences.presentation(active, now))

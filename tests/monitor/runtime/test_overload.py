@@ -2,6 +2,7 @@ import threading
 from contextlib import closing
 
 from monitor.runtime import watchdog
+from monitor.runtime.idle import VacantBed
 from monitor.runtime.pace import SHEDDING
 from monitor.runtime.rota import rota
 from monitor.runtime.watchdog import Watchdog
@@ -62,3 +63,14 @@ def test_a_bed_that_hangs_alarms_holds_up_no_other_and_logs_one_episode_afterwar
     with database.reading() as connection:
         [stored] = all_alarms(connection, None, 9)
     assert (stored.id, stored.alarm.cleared_s is not None) == (shown, True)
+
+
+def test_a_bed_that_is_slow_to_be_made_alarms_once_the_screens_know_it(database):
+    bench = Bench(database, lamb(), "lsl")
+    bench.hub.remove("bed")
+    bed = VacantBed(bench.setup, bench.bed.logbook, bench.writer, bench.hub, bench.clock)
+    bench.clock.now += 6
+    bed.alarm_if_stalled()
+    bed.publish()
+    bed.alarm_if_stalled()
+    assert bench.standing() == [("falling_behind", "active")]
