@@ -98,7 +98,8 @@ def test_a_mornings_review_of_seizures_ends_in_the_printed_report(page, night):
     # The later one, beside two bad electrodes: the alarm's derivation is marked, and they are set aside.
     strongest = page.locator(".alarm-card .why").inner_text().split()[-1]
     assert f"{strongest} (alarm)" in legend(page)
-    assert "F3-C3 (Off scale)" in legend(page)
+    waves = page.locator("[data-panel=waves] canvas")
+    expect(waves).to_have_attribute("aria-description", re.compile(r"F3-C3 \(Off scale\)"))
     page.get_by_text("Derivations").click()
     for label in ("Fp1-F3", "F3-C3"):
         page.get_by_label(label).uncheck()
